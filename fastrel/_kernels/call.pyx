@@ -1,0 +1,49 @@
+"""Turns the outcome of a call into the core into Python's exceptions and warnings.
+
+An exception raised by a signal handler or a callback stays set on the thread while the core unwinds,
+and `finish` lets it go on unchanged.
+"""
+
+import sys
+import warnings
+
+from fastrel._errors import AccuracyWarning, ModelError
+
+cdef extern from *:
+    """
+    static int signal_raised(void *unused) {
+        (void)unused;
+        PyGILState_STATE state = PyGILState_Ensure();
+        int raised = PyErr_CheckSignals();
+        PyGILState_Release(state);
+        return raised;
+    }
+    static int exception_pending(void) { return PyErr_Occurred() ? -1 : 0; }
+    """
+    int signal_raised(void *) noexcept nogil
+    int exception_pending() except -1
+
+
+cdef void begin(fr_call *call) noexcept nogil:
+    fr_begin(call, signal_raised, NULL)
+
+
+cdef int finish(fr_call *call) except -1:
+    if call.status != FASTREL_OK:
+        exception_pending()
+        message = call.message.decode("utf-8", "replace")
+        raise (MemoryError if call.status == FASTREL_NO_MEMORY else ModelError)(message)
+    if call.doubted != NULL:
+        warn_inaccurate(
+            f"{call.doubted.decode()} may be inaccurate: its error is estimated at {call.doubt:.1e}, "
+            f"against the {call.allowed:.0e} that fastrel aims for"
+        )
+    return 0
+
+
+def warn_inaccurate(message):
+    """Issues an AccuracyWarning that points at the first caller outside fastrel."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] == "fastrel":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, AccuracyWarning, stacklevel=level)

@@ -1,0 +1,50 @@
+/* A compiled structure: a Boolean function of components, as a tree of independent modules.
+ *
+ * Series, parallel and voting modules are evaluated directly; whatever is left is a binary decision
+ * diagram. "True" always means "works". A structure is immutable and shared by reference count. */
+#ifndef FR_STRUCTURE_H
+#define FR_STRUCTURE_H
+
+#include <stdatomic.h>
+
+#include "call.h"
+
+/* The slots of a diagram that hold its two terminals. */
+enum { FR_FAILED = 0, FR_WORKS = 1 };
+
+/* One node of a diagram: slot[out] = input works ? slot[works] : slot[fails]. Nodes are stored in an
+ * order of evaluation, and a slot is used again once its last reader has run, so that an evaluation
+ * needs memory for the diagram's width and not its size. `out` may be one of the two slots read. */
+typedef struct fr_decision {
+    uint32_t input; /* position in the module's `inputs` */
+    uint32_t works, fails, out;
+} fr_decision;
+
+typedef enum fr_module_kind { FR_SERIES, FR_PARALLEL, FR_VOTE, FR_DIAGRAM } fr_module_kind;
+
+typedef struct fr_module {
+    fr_module_kind kind;
+    uint32_t n_inputs; /* at least 1, except in a diagram that is constant */
+    uint32_t *inputs;  /* below n_components: that component; otherwise module (input - n_components) */
+    uint32_t k;        /* vote: how many inputs must work, with 1 < k < n_inputs */
+    uint32_t n_slots;  /* diagram: slots used, the terminals included */
+    uint32_t root;     /* diagram: the slot that holds the result; a terminal if it is constant */
+    size_t n_decisions;
+    fr_decision *decisions;
+} fr_module;
+
+typedef struct fr_structure {
+    atomic_size_t references;
+    uint32_t n_components; /* each is the input of one module, or of none if it is irrelevant */
+    uint32_t n_modules;    /* at least 1; inputs come before their readers, and the last is the top */
+    fr_module *modules;
+    bool coherent; /* no module can be mended by the failure of an input */
+} fr_structure;
+
+fr_structure *fr_structure_retain(const fr_structure *structure);
+void fr_structure_release(fr_structure *structure); /* accepts NULL */
+
+/* The structure in which k of n components must work, 1 <= k <= n. */
+fr_structure *fr_structure_vote(fr_call *call, uint32_t k, uint32_t n);
+
+#endif
