@@ -1,0 +1,17 @@
+"""Late imports of the packages that only some features need."""
+
+import importlib
+from types import ModuleType
+
+
+def require(module: str, purpose: str) -> ModuleType:
+    """Import `module`, or say in one line what to install so that `purpose` works."""
+    package = module.partition(".")[0]
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        absent = (error.name or "").partition(".")[0] == package
+        state = "is not installed" if absent else f"cannot be imported ({error})"
+        raise ImportError(
+            f"{purpose} needs {package}, which {state}: pip install {package}", name=package
+        ) from error
