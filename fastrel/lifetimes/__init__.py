@@ -1,0 +1,54 @@
+"""Laws, standby groups and the other lifetimes that a component can have."""
+
+from fastrel.lifetimes.base import KINDS, Lifetime, as_lifetime
+from fastrel.lifetimes.derived import Duplicated, MinimallyRepaired, Reduced, Remaining, Shifted
+from fastrel.lifetimes.laws import (
+    BurrXII,
+    Exponential,
+    ExponentiatedWeibull,
+    Fixed,
+    Gamma,
+    Gompertz,
+    Law,
+    Lindley,
+    LinearExponential,
+    LogLogistic,
+    Lognormal,
+    ModifiedWeibull,
+    Rayleigh,
+    Uniform,
+    Weibull,
+)
+from fastrel.lifetimes.mixture import Mixture
+from fastrel.lifetimes.standby import Standby
+from fastrel.lifetimes.unavailability import PeriodicTest, Repairable
+
+__all__ = [
+    "BurrXII",
+    "Duplicated",
+    "Exponential",
+    "ExponentiatedWeibull",
+    "Fixed",
+    "Gamma",
+    "Gompertz",
+    "KINDS",
+    "Law",
+    "Lifetime",
+    "Lindley",
+    "LinearExponential",
+    "LogLogistic",
+    "Lognormal",
+    "MinimallyRepaired",
+    "Mixture",
+    "ModifiedWeibull",
+    "PeriodicTest",
+    "Rayleigh",
+    "Reduced",
+    "Remaining",
+    "Repairable",
+    "Shifted",
+    "Standby",
+    "Uniform",
+    "Weibull",
+    "as_lifetime",
+]

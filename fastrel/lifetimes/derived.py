@@ -1,0 +1,94 @@
+"""Lifetimes made from one other: what the improvement methods and `given` return."""
+
+from typing import Any, ClassVar
+
+from fastrel._checks import number, whole
+from fastrel._errors import ModelError
+from fastrel._kernels import lifetime as kernel
+from fastrel._limits import MAX_SPARES
+from fastrel.lifetimes.base import Lifetime, as_lifetime
+from fastrel.lifetimes.laws import shortest
+
+
+class Derived(Lifetime):
+    _fields: ClassVar[tuple[str, ...]]
+    law: Lifetime
+
+    def _derive(self, make: Any, law: object, *values: object) -> None:
+        source = as_lifetime(law)
+        self._set(law=source, _handle=make(source._handle, *values))
+        self._set(**dict(zip(self._fields, values, strict=True)))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("law", *self._fields)}
+
+
+class Reduced(Derived):
+    """`law` with its hazard, its clock or one of its parameters multiplied by `factor`."""
+
+    _kind = "reduced"
+    _fields = ("factor", "on")
+    factor: float
+    on: str
+
+    def __init__(self, law: object, factor: float, on: str = "hazard") -> None:
+        if not isinstance(on, str):
+            raise ModelError(f"on must be 'hazard', 'time' or the name of a parameter, not {on!r}")
+        self._derive(kernel.reduced, law, number("factor", factor), on)
+
+    def __repr__(self) -> str:
+        on = "" if self.on == "hazard" else f", on={self.on!r}"
+        return f"Reduce({shortest(self.factor)}{on}).apply({self.law!r})"
+
+
+class Duplicated(Derived):
+    """`law` in parallel with `spares` independent copies."""
+
+    _kind = "duplicated"
+    _fields = ("spares",)
+    spares: int
+
+    def __init__(self, law: object, spares: int = 1) -> None:
+        self._derive(kernel.duplicated, law, whole("spares", spares, 0, MAX_SPARES))
+
+    def __repr__(self) -> str:
+        return f"Hot(spares={self.spares}).apply({self.law!r})"
+
+
+class MinimallyRepaired(Derived):
+    """`law`, brought back `repairs` times to its state just before a failure."""
+
+    _kind = "minimally_repaired"
+    _fields = ("repairs",)
+    repairs: int
+
+    def __init__(self, law: object, repairs: int = 1) -> None:
+        self._derive(kernel.repaired, law, whole("repairs", repairs, 0, MAX_SPARES))
+
+    def __repr__(self) -> str:
+        return f"MinimalRepair(repairs={self.repairs}).apply({self.law!r})"
+
+
+class Remaining(Derived):
+    """What is left of `law` for a unit that has survived to `age`."""
+
+    _kind = "remaining"
+    _fields = ("age",)
+    age: float
+
+    def __init__(self, law: object, age: float) -> None:
+        self._derive(kernel.remaining, law, number("age", age))
+
+    def __repr__(self) -> str:
+        return f"{self.law!r}.given(age={shortest(self.age)})"
+
+
+class Shifted(Derived):
+    """`law` made later `by` a time. With a negative shift, what falls below zero has failed at zero."""
+
+    _kind = "shifted"
+    _fields = ("by",)
+    by: float
+
+    def __init__(self, law: object, by: float) -> None:
+        self._derive(kernel.shifted, law, number("by", by))

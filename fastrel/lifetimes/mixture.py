@@ -1,0 +1,38 @@
+"""A population made of several kinds of unit."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from fastrel._checks import number
+from fastrel._errors import ModelError
+from fastrel._kernels import lifetime as kernel
+from fastrel.lifetimes.base import Lifetime, as_lifetimes
+
+
+class Mixture(Lifetime):
+    """A unit that follows `laws[i]` with probability `weights[i]`. These sum to 1 (default: all equal)."""
+
+    _kind = "mixture"
+    laws: tuple[Lifetime, ...]
+    weights: tuple[float, ...]
+
+    def __init__(self, laws: Iterable[object], weights: Iterable[float] | None = None) -> None:
+        try:
+            members = as_lifetimes("laws", laws)
+            if weights is None:
+                weights = [1 / len(members)] * len(members)
+            if not hasattr(weights, "__iter__"):
+                raise ModelError(f"weights must be a list of numbers, not {weights!r}")
+            shares = tuple(number("each weight", weight) for weight in weights)
+            if len(shares) != len(members):
+                raise ModelError(f"there are {len(members)} laws but {len(shares)} weights")
+            handle = kernel.mixture([law._handle for law in members], shares)
+        except ModelError as error:
+            raise ModelError(f"Mixture: {error}") from None
+        self._set(laws=members, weights=shares, _handle=handle)
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"laws": self.laws, "weights": self.weights}
+
+    def __repr__(self) -> str:
+        return f"Mixture({list(self.laws)}, weights={list(self.weights)})"
