@@ -1,5 +1,8 @@
 """Fast, accurate system reliability and reliability equivalence factors."""
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from fastrel._errors import AccuracyWarning, ModelError
 from fastrel.lifetimes import (
     BurrXII,
@@ -22,6 +25,21 @@ from fastrel.lifetimes import (
     as_lifetime,
 )
 
+if TYPE_CHECKING:
+    from fastrel.equivalence import (
+        Cold,
+        Hot,
+        MinimalRepair,
+        Reduce,
+        Study,
+        Switched,
+        Warm,
+        mref,
+        sref,
+        subsets,
+        wide,
+    )
+
 __version__ = "0.1.0"
 __all__ = [
     "BurrXII",
@@ -42,6 +60,34 @@ __all__ = [
     "Uniform",
     "Weibull",
     "as_lifetime",
+    "Cold",
+    "Hot",
+    "MinimalRepair",
+    "Reduce",
+    "Study",
+    "Switched",
+    "Warm",
+    "mref",
+    "sref",
+    "subsets",
+    "wide",
     "AccuracyWarning",
     "ModelError",
 ]
+
+# These names are imported on first use, which keeps `import fastrel` cheap.
+_LAZY = {
+    "equivalence": "Cold Hot MinimalRepair Reduce Study Switched Warm best_designs factor_surface mref sref "
+    "subsets wide",
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _LAZY.items():
+        if name in names.split():
+            return globals().setdefault(name, getattr(_import_module(f"fastrel.{module}"), name))
+    raise AttributeError(f"module 'fastrel' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

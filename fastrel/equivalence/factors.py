@@ -1,0 +1,103 @@
+"""Reliability equivalence factors: how much better some parts must be for a system to match a target."""
+
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrel import _checks
+from fastrel._errors import ModelError
+from fastrel._kernels.factors import mean_factors, survival_factors
+from fastrel.equivalence.methods import Reduce, check_on
+from fastrel.equivalence.sets import Names, check_set, check_system
+from fastrel.lifetimes import Exponential, as_lifetime
+from fastrel.system import System
+
+Array = NDArray[np.float64]
+
+
+class Targets(NamedTuple):
+    """Lives that a system must reach: at survival `levels`, or in the mean if `levels` is None."""
+
+    lives: Array
+    levels: Array | None
+    error: float  # the relative error of the lifetimes that they came from
+
+    def factors(self, system: System, names: Names, on: str) -> tuple[Array, NDArray[np.bool_]]:
+        """The factor on `names` for each target, and whether the system meets that target as it is."""
+        positions = system._positions(names)
+        if self.levels is None:
+            return mean_factors(system._handle, positions, on, self.lives, self.error)
+        return survival_factors(system._handle, positions, on, self.lives, self.levels, self.error)
+
+
+def targets(target: Any, levels: Array | None) -> Targets:
+    """What `target`, a lifetime or a required life, asks for."""
+    if target is None or isinstance(target, numbers.Number | str):
+        life = _checks.number("target", target)
+        if not 0 < life < math.inf:
+            raise ModelError(f"target must be a lifetime, or a positive and finite life, not {life!r}")
+        return Targets(np.full(1 if levels is None else len(levels), life), levels, 0.0)
+    try:
+        lifetime = as_lifetime(target)
+    except ModelError as error:
+        raise ModelError(f"target: {error}") from None
+    lives = np.array([lifetime.mttf()]) if levels is None else lifetime.isf(levels)
+    return Targets(lives, levels, lifetime._handle.error)
+
+
+def check_reducible(system: System, names: Iterable[str], on: Any) -> str:
+    """`on`, once it is known to apply to every one of `names`."""
+    if check_on(on) not in ("hazard", "time"):
+        unchanged = Reduce(1.0, on)
+        for law, name in {system._own_law(name): name for name in reversed(list(names))}.items():
+            unchanged._improve(name, law)
+    return str(on)
+
+
+def is_exponential_series(system: System) -> bool:
+    """Whether the components are independent and exponential, and each alone fails the system."""
+    return (
+        all(isinstance(law, Exponential) for law in system.laws.values())
+        and not system.common_cause
+        and system._handle.is_lifetime
+        and len(system.minimal_cuts(max_order=1)) == len(system.names)
+    )
+
+
+def rate_sums(system: System, names: Names, on: str, factors: Array) -> Array:
+    """The total rate of the exponential components `names`, once reduced by each of `factors`."""
+    laws: Any = system.laws
+    total = math.fsum(laws[name].rate for name in names)
+    with np.errstate(divide="ignore"):
+        return total / factors if on == "mean" else total * factors
+
+
+def sref(system: System, target: Any, reduce: Any, level: Any, on: str = "hazard") -> Any:
+    """The survival reliability equivalence factor of the components `reduce`.
+
+    With them reduced by this factor, `system` falls to the survival `level` at the same time as `target`
+    does; a number as `target` is that time. An array of levels gives an array of factors. The factor is NaN
+    if even perfect parts fall short, and 1 or more if the system already meets the target.
+    """
+    names = check_set(check_system(system), "reduce", reduce)
+    on = check_reducible(system, names, on)
+    given = np.asarray(level, dtype=object)
+    levels = np.array([_checks.level(each) for each in given.flat], dtype=float)
+    factors, _ = targets(target, levels).factors(system, names, on)
+    return factors.reshape(given.shape) if given.ndim else float(factors[0])
+
+
+def mref(system: System, target: Any, reduce: Any, on: str = "hazard") -> float:
+    """The mean reliability equivalence factor of the components `reduce`.
+
+    With them reduced by this factor, `system` has the MTTF of `target`; a number as `target` is that MTTF.
+    The factor is NaN if even perfect parts fall short, and 1 or more if the system already meets the target.
+    """
+    names = check_set(check_system(system), "reduce", reduce)
+    on = check_reducible(system, names, on)
+    factors, _ = targets(target, None).factors(system, names, on)
+    return float(factors[0])

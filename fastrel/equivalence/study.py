@@ -1,0 +1,323 @@
+"""A study: a system, its candidate improvements, and the tables that compare them.
+
+A study holds its question, checked once, and remembers what its tables have in common: the improved laws, the
+designs, their means and their fractiles. Threads that race to fill that memory compute the same values, so
+there is no lock. Every table is made as plain columns first, which is all that a sweep needs.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrel._checks import level, number
+from fastrel._errors import ModelError
+from fastrel._limits import MAX_DESIGN_PAIRS, MAX_STUDY_COMPONENTS
+from fastrel.equivalence.crossings import crossings, scan_times
+from fastrel.equivalence.factors import Array, Targets, check_reducible, is_exponential_series, rate_sums
+from fastrel.equivalence.methods import Cold, Hot, ImprovedLaws, Method, check_method, distinct_labels
+from fastrel.equivalence.sets import Names, check_sets, check_system, set_label
+from fastrel.equivalence.tables import Columns, check_cells, frame
+from fastrel.system import System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+
+_LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+_STATUS = np.array(["ok", "unreachable", "not_needed"], dtype=object)
+_KEPT_COMPONENTS = 200_000  # designs with more components in all are rebuilt for each table, to bound memory
+
+
+def _each(argument: str, values: Any, check: Callable[[Any], T]) -> tuple[T, ...]:
+    """A non-empty list of checked values, for which one value will do."""
+    several = isinstance(values, Iterable) and not isinstance(values, str) and getattr(values, "ndim", 1)
+    checked = tuple(check(value) for value in (values if several else [values]))
+    if not checked:
+        raise ModelError(f"{argument} must not be empty")
+    return checked
+
+
+def _scale(argument: str, value: Any) -> float:
+    scale = number(argument, value)
+    if not 0 < scale < math.inf:
+        raise ModelError(f"{argument} must be positive and finite, not {scale!r}")
+    return scale
+
+
+def _remember(memory: dict[Any, Any], key: Any, compute: Callable[[], T]) -> T:
+    if key not in memory:
+        memory[key] = compute()
+    value: T = memory[key]
+    return value
+
+
+class Study:
+    """Compares each set in `improve`, under each of `methods`, with the original `system`.
+
+    The factor tables say how much better the parts of each set in `reduce` must be to match each design, at
+    the survival `levels` or in the mean; `reduce=None` pairs each improved set with itself. `on` says what a
+    factor multiplies. By default each component is improved alone, hot and cold, at levels 0.1 to 0.9.
+    """
+
+    system: System
+    improve: tuple[Names, ...]
+    methods: tuple[Method, ...]
+    reduce: tuple[Names, ...] | None
+    levels: tuple[float, ...]
+    on: str
+    fractile_scale: float
+    _memory: dict[Any, Any]  # results for this system
+    _layout: dict[Any, Any]  # labels, which hold for any system with the same names
+
+    def __init__(
+        self,
+        system: System,
+        improve: Any = None,
+        methods: Any = None,
+        reduce: Any = None,
+        levels: Any = None,
+        on: str = "hazard",
+        fractile_scale: float = 1,
+    ) -> None:
+        check_system(system)
+        improve = tuple(zip(system.names)) if improve is None else check_sets(system, "improve", improve)
+        reduce = None if reduce is None else check_sets(system, "reduce", reduce)
+        reduced = dict.fromkeys(itertools.chain.from_iterable(reduce or improve))
+        vars(self).update(
+            system=system,
+            improve=improve,
+            methods=(Hot(), Cold()) if methods is None else _each("methods", methods, check_method),
+            reduce=reduce,
+            levels=_LEVELS if levels is None else _each("levels", levels, level),
+            on=check_reducible(system, reduced, on),
+            fractile_scale=_scale("fractile_scale", fractile_scale),
+            _memory={},
+            _layout={},
+        )
+        for method in self.methods:
+            method._check_sets(improve)
+
+    def mttf(self) -> "pd.DataFrame":
+        """Each design's mean time to failure, and its `gain`: the ratio to the original's."""
+        return frame(self._mttf())
+
+    def fractiles(self, scale: float | None = None) -> "pd.DataFrame":
+        """The time at which each design falls to each level, times `scale` (by default `fractile_scale`)."""
+        return frame(self._fractiles(scale))
+
+    def survival(self, times: Any) -> "pd.DataFrame":
+        """Each design's survival at each of `times`."""
+        return frame(self._survival(times))
+
+    def sref(self) -> "pd.DataFrame":
+        """The factor on each reduced set that matches each design at each level."""
+        return frame(self._sref())
+
+    def mref(self) -> "pd.DataFrame":
+        """The factor on each reduced set that matches each design's mean time to failure."""
+        return frame(self._mref())
+
+    def crossings(self) -> "pd.DataFrame":
+        """Every time at which the survival curves of two designs cross."""
+        return frame(self._crossings())
+
+    def _columns(self, table: str, *arguments: Any) -> Columns:
+        """The table of that name as new arrays, without pandas."""
+        columns: Columns = getattr(self, f"_{table}")(*arguments)
+        return columns
+
+    def _with_system(self, system: System) -> "Study":
+        """The same study of another system with the same names."""
+        study = object.__new__(Study)
+        vars(study).update(vars(self), system=system, _memory={})
+        return study
+
+    # The designs: the original, then each improved set under each method.
+
+    @property
+    def _count(self) -> int:
+        return 1 + len(self.improve) * len(self.methods)
+
+    def _designs(self) -> Iterable[System]:
+        components = self._count * len(self.system.names)
+        if components > MAX_STUDY_COMPONENTS:
+            raise ModelError(
+                f"{self._count:,} designs of {len(self.system.names):,} components pass the limit of "
+                f"{MAX_STUDY_COMPONENTS:,} components in a study; list fewer sets in improve"
+            )
+        if components > _KEPT_COMPONENTS:
+            return self._build_designs()
+        return _remember(self._memory, "designs", lambda: list(self._build_designs()))
+
+    def _build_designs(self) -> Iterator[System]:
+        system, laws = self.system, _remember(self._memory, "laws", ImprovedLaws)
+        yield system
+        for names, method in itertools.product(self.improve, self.methods):
+            method = method._for_set(names)
+            yield system._with_own_laws(
+                {name: laws.of(name, system._own_law(name), method) for name in names}
+            )
+
+    def _measure(self, key: str, measure: Callable[[System], Any]) -> tuple[Array, float]:
+        """A result for each design, and the largest relative error of a design."""
+
+        def compute() -> tuple[Array, float]:
+            results = [(measure(design), design._handle.error) for design in self._designs()]
+            values, errors = zip(*results, strict=True)
+            return np.array(values), max(errors)
+
+        return _remember(self._memory, key, compute)
+
+    def _means(self) -> tuple[Array, float]:
+        return self._measure("means", lambda design: design.mttf())
+
+    def _times(self) -> tuple[Array, float]:
+        levels = np.array(self.levels)
+        return self._measure("times", lambda design: design.isf(levels))
+
+    def _labels(self) -> NDArray[np.object_]:
+        """Two rows: the improved set and the method of each design."""
+
+        def compute() -> NDArray[np.object_]:
+            pairs = itertools.product(map(set_label, self.improve), distinct_labels(self.methods))
+            return np.array([("", "original"), *pairs], dtype=object).T
+
+        return _remember(self._layout, "labels", compute)
+
+    def _design_columns(self, rows_each: int, first: int = 0) -> Columns:
+        improved, method = self._labels()[:, first:]
+        return {"improved": improved.repeat(rows_each), "method": method.repeat(rows_each)}
+
+    # The tables.
+
+    def _mttf(self) -> Columns:
+        check_cells("mttf", self._count)
+        means, _ = self._means()
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return {**self._design_columns(1), "mttf": means.copy(), "gain": means / means[0]}
+
+    def _fractiles(self, scale: float | None = None) -> Columns:
+        scale = self.fractile_scale if scale is None else _scale("scale", scale)
+        check_cells("fractiles", self._count * len(self.levels))
+        times, _ = self._times()
+        return {
+            **self._design_columns(len(self.levels)),
+            "level": np.tile(self.levels, self._count),
+            "time": times.ravel() * scale,
+        }
+
+    def _survival(self, times: Any) -> Columns:
+        try:
+            given = np.asarray(times)
+            if given.dtype.kind not in "fiu":
+                given = np.array([number("a time", each) for each in given.ravel().tolist()])
+        except ValueError as error:
+            raise ModelError(f"times must be numbers: {error}") from None
+        check_cells("survival", self._count * given.size)
+        given = given.astype(float).ravel()
+        survival = np.concatenate([design.sf(given) for design in self._designs()])
+        return {**self._design_columns(len(given)), "time": np.tile(given, self._count), "survival": survival}
+
+    def _sref(self) -> Columns:
+        return self._factor_table("sref", np.array(self.levels))
+
+    def _mref(self) -> Columns:
+        return self._factor_table("mref", None)
+
+    def _factor_table(self, table: str, levels: Array | None) -> Columns:
+        designs, sets = self._count - 1, len(self.reduce) if self.reduce else 1
+        width = 1 if levels is None else len(levels)
+        check_cells(table, designs * sets * width)
+        lives, error = self._means() if levels is None else self._times()
+        lives = lives[1:].reshape(designs, width)
+        exponential = _remember(self._memory, "exponential", lambda: is_exponential_series(self.system))
+
+        def solve() -> tuple[Array, NDArray[np.bool_], Array]:
+            shape = (designs, sets, width)
+            factors, met, rates = np.empty(shape), np.empty(shape, dtype=bool), np.empty(shape)
+            for names, rows, column in self._pairings():
+                wanted = lives[rows]
+                targets = Targets(
+                    wanted.ravel(), None if levels is None else np.tile(levels, len(wanted)), error
+                )
+                found, enough = targets.factors(self.system, names, self.on)
+                factors[rows, column], met[rows, column] = found.reshape(-1, width), enough.reshape(-1, width)
+                if exponential:
+                    rates[rows, column] = rate_sums(self.system, names, self.on, factors[rows, column])
+            return factors.ravel(), met.ravel(), rates.ravel()
+
+        factors, met, rates = _remember(self._memory, table, solve)
+        columns = self._design_columns(sets * width, first=1)
+        columns["reduced"] = _remember(self._layout, "reduced", self._reduced_labels).repeat(width)
+        if levels is not None:
+            columns["level"] = np.tile(levels, designs * sets)
+        columns["mttf" if levels is None else "time"] = lives.repeat(sets, axis=0).ravel()
+        columns["factor"] = factors.copy()
+        columns["status"] = _STATUS[np.where(met, 2, np.isnan(factors))]
+        if exponential:
+            columns["rate_sum"] = rates.copy()
+        return columns
+
+    def _pairings(self) -> list[tuple[Names, slice, int]]:
+        """Each reduced set, the improved designs that it must match, and its place among their sets."""
+        if self.reduce:
+            return [(names, slice(None), column) for column, names in enumerate(self.reduce)]
+        step = len(self.methods)
+        return [(names, slice(row * step, (row + 1) * step), 0) for row, names in enumerate(self.improve)]
+
+    def _reduced_labels(self) -> NDArray[np.object_]:
+        if self.reduce:
+            return np.array([set_label(names) for names in self.reduce] * (self._count - 1), dtype=object)
+        return self._labels()[0, 1:]
+
+    def _crossings(self) -> Columns:
+        if math.comb(self._count, 2) > MAX_DESIGN_PAIRS:
+            raise ModelError(
+                f"{self._count:,} designs make more pairs to search for crossings than the limit of "
+                f"{MAX_DESIGN_PAIRS:,}"
+            )
+        designs = list(self._designs())
+        scans = [scan_times(design) for design in designs]
+        rows: list[tuple[int, int, float, float]] = []
+        for i, j in itertools.combinations(range(len(designs)), 2):
+            times = crossings(designs[i], designs[j], np.union1d(scans[i], scans[j]))
+            rows += [(i, j, time, designs[i].sf(time)) for time in times.tolist()]
+        first, second, times, survival = np.array(rows).reshape(-1, 4).T.copy()
+        labels = self._labels()
+        keys = [*labels[:, first.astype(int)], *labels[:, second.astype(int)]]
+        names = ("improved", "method", "other_improved", "other_method", "time", "survival")
+        return dict(zip(names, [*keys, times, survival], strict=True))
+
+    # A study is a value.
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Study, tuple(self._arguments().values())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Study) and self._arguments() == other._arguments()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._arguments().values()))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError("Study is immutable")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("Study is immutable")
+
+    def __repr__(self) -> str:
+        defaults = {"reduce": None, "levels": _LEVELS, "on": "hazard", "fractile_scale": 1}
+        shown = [
+            f"{name}={list(value) if isinstance(value, tuple) else value!r}"
+            for name, value in self._arguments().items()
+            if name != "system" and value != defaults.get(name)
+        ]
+        return f"Study({self.system!r}, {', '.join(shown)})"

@@ -1,0 +1,64 @@
+"""Tables: plain columns as a DataFrame, and a tidy DataFrame in the layout that papers print."""
+
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
+
+from fastrel._errors import ModelError
+from fastrel._limits import MAX_TABLE_CELLS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Columns = dict[str, NDArray[Any]]  # text is held in arrays of objects
+
+
+def frame(columns: Columns) -> "pd.DataFrame":
+    """A table that takes over the arrays, which nothing else may hold."""
+    import pandas as pd
+
+    return pd.DataFrame(columns, copy=False)
+
+
+def check_cells(table: str, cells: int) -> None:
+    if cells > MAX_TABLE_CELLS:
+        raise ModelError(
+            f"the {table} table would have {cells:,} cells, more than the limit of {MAX_TABLE_CELLS:,}"
+        )
+
+
+def wide(table: "pd.DataFrame", values: str | None = None) -> "pd.DataFrame":
+    """A table of a study or a sweep, pivoted as papers print it, in the order of its rows.
+
+    Mean lives get a row for each improved set and a column for each method. The other tables get a column
+    for each design, and a row for each level, time or reduced set. `values` names the column to show, such
+    as "gain" or "rate_sum", in place of the table's main one.
+    """
+    import pandas as pd
+
+    if not isinstance(table, pd.DataFrame):
+        raise ModelError(f"wide takes a table such as study.mref(), not {table!r:.60}")
+    present = [str(column) for column in table.columns]
+    main = next((column for column in ("factor", "survival", "time", "mttf") if column in present), None)
+    if main is None or not {"improved", "method"} <= set(present) or "other_method" in present:
+        raise ModelError("wide takes a study's mttf, fractiles, survival, sref or mref table")
+    if values is not None and values not in present:
+        raise ModelError(f"the table has no column {values!r:.60}; it has {', '.join(present)}")
+    keys = (
+        ("scenario", "level", "reduced", "time") if main == "survival" else ("scenario", "level", "reduced")
+    )
+    down, across = [key for key in keys if key in present], ["improved", "method"]
+    if main == "mttf":
+        down, across = [*down, "improved"], ["method"]
+    elif not down:
+        raise ModelError("wide needs the table's level, time or reduced column")
+
+    cells = table.set_index(down + across, drop=False)[values or main]
+    distinct = ~cells.index.duplicated()
+    if distinct.sum() != len(table.drop_duplicates([*down, *across, values or main])):
+        raise ModelError(f"the table has different values for the same {', '.join(down + across)}")
+    rows, columns = (table.set_index(axis).index.unique() for axis in (down, across))
+    check_cells("wide", len(rows) * len(columns))
+    pivoted: Any = cells[distinct].unstack(across)
+    result: pd.DataFrame = pivoted.reindex(index=rows, columns=columns)
+    return result
