@@ -24,6 +24,18 @@ from fastrel.lifetimes import (
     Weibull,
     as_lifetime,
 )
+from fastrel.structure import (
+    CommonCause,
+    Structure,
+    bridge,
+    from_cuts,
+    from_paths,
+    k_of_n,
+    network,
+    parallel,
+    series,
+)
+from fastrel.system import System
 
 if TYPE_CHECKING:
     from fastrel.equivalence import (
@@ -71,6 +83,16 @@ __all__ = [
     "sref",
     "subsets",
     "wide",
+    "CommonCause",
+    "Structure",
+    "System",
+    "bridge",
+    "from_cuts",
+    "from_paths",
+    "k_of_n",
+    "network",
+    "parallel",
+    "series",
     "AccuracyWarning",
     "ModelError",
 ]

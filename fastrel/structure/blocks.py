@@ -1,0 +1,81 @@
+"""The blocks of a reliability block diagram."""
+
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+from fastrel._checks import whole
+from fastrel._errors import ModelError
+from fastrel.structure.names import in_order
+from fastrel.structure.node import Part, Structure, as_structure
+
+
+def _is_collection(value: object) -> bool:
+    return not isinstance(value, Structure | str | bytes) and isinstance(value, Iterable)
+
+
+def _parts(block: str, given: tuple[Any, ...]) -> tuple[Structure, ...]:
+    """The parts of a block, given one by one or as one collection."""
+    parts = in_order(given[0], "the parts") if len(given) == 1 and _is_collection(given[0]) else given
+    if not parts:
+        raise ModelError(f"{block} needs at least one part")
+    try:
+        return tuple(map(as_structure, parts))
+    except ModelError as error:
+        raise ModelError(f"{block}: {error}") from None
+
+
+def series(*parts: Part | Iterable[Part]) -> Structure:
+    """Works while all of its parts work. A part is a component's name or a structure."""
+    return Structure("series", _parts("series", parts))
+
+
+def parallel(*parts: Part | Iterable[Part]) -> Structure:
+    """Works while any of its parts works."""
+    return Structure("parallel", _parts("parallel", parts))
+
+
+def k_of_n(k: int, *parts: Part | Iterable[Part]) -> Structure:
+    """Works while at least `k` of its parts work."""
+    needed = whole("k_of_n: k", k, 1, sys.maxsize)
+    voters = _parts("k_of_n", parts)
+    if needed > len(voters):
+        raise ModelError(f"k_of_n: k = {needed} is above the number of parts, n = {len(voters)}")
+    return Structure("k_of_n", voters, needed)
+
+
+def bridge(a: Part, b: Part, c: Part, d: Part, e: Part) -> Structure:
+    """The bridge whose paths are a-c, b-d, a-e-d and b-e-c: `e` is the crossing."""
+    return Structure("bridge", _parts("bridge", (a, b, c, d, e)))
+
+
+def _family(member: str, kind: str, sets: Any) -> Structure:
+    blocks = [
+        Structure(kind, _parts(f"from_{member}s: {member} {number}", (parts,)))
+        for number, parts in enumerate(in_order(sets, f"from_{member}s: the {member}s"), 1)
+    ]
+    if not blocks:
+        raise ModelError(f"from_{member}s needs at least one {member}")
+    return Structure(f"{member}s", tuple(blocks))
+
+
+def from_paths(paths: Iterable[Iterable[Part]]) -> Structure:
+    """Works while all the parts of some path work. The paths need not be minimal."""
+    return _family("path", "series", paths)
+
+
+def from_cuts(cuts: Iterable[Iterable[Part]]) -> Structure:
+    """Fails once all the parts of some cut have failed. The cuts need not be minimal."""
+    return _family("cut", "parallel", cuts)
+
+
+def negation(part: Part) -> Structure:
+    """Works while `part` does not. Only fault trees need it, since it makes a system non-coherent."""
+    return Structure("not", _parts("negation", (part,)))
+
+
+def constant(works: bool) -> Structure:
+    """Always works, or never does: a fault tree's house event."""
+    if not isinstance(works, bool):
+        raise ModelError(f"constant takes True or False, not {works!r:.60}")
+    return Structure("constant", (), int(works))

@@ -1,0 +1,187 @@
+"""Common-cause groups: components that can fail together.
+
+A group turns each member into a series of events: one of its own, and one for each set of members that
+can fail at once. Each event takes a share of the members' common law.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+from fastrel._checks import number
+from fastrel._errors import ModelError
+from fastrel._limits import MAX_SHARED_EVENTS
+from fastrel.lifetimes import Fixed, Law, Lifetime, Mixture, Reduced, as_lifetime
+from fastrel.structure.names import Names, in_order, name_set
+
+# Published alpha factors are rounded, so their sum is seldom exactly 1.
+_SUM_TOLERANCE = 0.01
+
+
+class CommonCause:
+    """Components that can fail together. Give exactly one of `beta`, `mgl`, `alpha` and `phi`.
+
+    Args:
+        names: the members, at least two.
+        beta: the share of a member's failures that fails all members.
+        mgl: the multiple Greek letters (beta, gamma, ...), at most one fewer than the members.
+        alpha: the shares of failure events that fail 1, 2, ... members (non-staggered testing).
+        phi: the share of each event that fails 1, 2, ... given members, as in Open-PSA.
+        split: what is shared out, "hazard" or "probability". By default it is the probability of a
+            `Fixed` law, and the cumulative hazard of any other.
+        law: the lifetime of which the shared events take their shares. With it, the system's law for
+            each member is that of its own failures alone, and these may differ. Without it, the members
+            must all have the same law, which covers every cause.
+    """
+
+    __module__ = "fastrel"
+    __slots__ = ("_factors", "_law", "_model", "_names", "_shares", "_split")
+
+    def __init__(
+        self,
+        names: Names,
+        *,
+        beta: float | None = None,
+        mgl: Iterable[float] | None = None,
+        alpha: Iterable[float] | None = None,
+        phi: Iterable[float] | None = None,
+        split: str | None = None,
+        law: Any = None,
+    ) -> None:
+        self._names = name_set(names)
+        models = {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}
+        given = [model for model, factors in models.items() if factors is not None]
+        try:
+            if len(self._names) < 2:
+                raise ModelError("it needs at least two members")
+            if len(given) != 1:
+                raise ModelError("give exactly one of beta, mgl, alpha and phi")
+            if split not in (None, "hazard", "probability"):
+                raise ModelError(f"split must be 'hazard' or 'probability', not {split!r:.60}")
+            self._model = given[0]
+            self._factors = _factors(self._model, models[self._model])
+            self._shares = _shares(self._model, self._factors, len(self._names))
+            self._law = None if law is None else as_lifetime(law)
+        except ModelError as error:
+            raise self._error(str(error)) from None
+        self._split = split
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The members."""
+        return self._names
+
+    def _error(self, cause: str) -> ModelError:
+        members = ", ".join(map(repr, self._names[:4])) + (", ..." if len(self._names) > 4 else "")
+        return ModelError(f"the common-cause group [{members}]: {cause}")
+
+    def _shared_events(self) -> list[tuple[str, ...]]:
+        """The members that each shared event fails."""
+        return [members for size in self._shares if size > 1 for members in combinations(self._names, size)]
+
+    def _common_law(self, laws: Mapping[str, Lifetime]) -> Lifetime:
+        if self._law is not None:
+            return self._law
+        first, *others = self._names
+        for name in others:
+            if not _alike(laws[name], laws[first]):
+                raise self._error(
+                    f"its members must have the same law, but {first!r} has {laws[first]!r:.100} and "
+                    f"{name!r} has {laws[name]!r:.100}; for unlike members, give the group a law of its own"
+                )
+        return laws[first]
+
+    def _splits_probability(self, law: Lifetime) -> bool:
+        return isinstance(law, Fixed) if self._split is None else self._split == "probability"
+
+    def _share_of(self, law: Lifetime, share: float) -> Lifetime:
+        if share == 1:
+            return law
+        if share == 0:
+            return Fixed(reliability=1)
+        if not self._splits_probability(law):
+            return Reduced(law, share, "hazard")
+        if isinstance(law, Fixed):
+            return Fixed(unreliability=share * law.unreliability)
+        return Mixture([law, Fixed(reliability=1)], weights=[share, 1 - share])
+
+    def _event_laws(self, laws: Mapping[str, Lifetime]) -> tuple[dict[str, Lifetime], list[Lifetime]]:
+        """The lifetimes of the members' own events that differ from `laws`, and of the shared events."""
+        law = self._common_law(laws)
+        by_size = {size: self._share_of(law, share) for size, share in self._shares.items()}
+        own = dict.fromkeys(self._names, by_size[1]) if self._law is None else {}
+        return own, [by_size[len(members)] for members in self._shared_events()]
+
+    def _detached(self, laws: Mapping[str, Lifetime]) -> "CommonCause":
+        """The same group with a law of its own, so that its shared events no longer follow its members."""
+        arguments = self._arguments()
+        arguments["law"] = self._common_law(laws)
+        return CommonCause(**arguments)
+
+    def _arguments(self) -> dict[str, Any]:
+        factors = self._factors[0] if self._model == "beta" else self._factors
+        arguments = {"names": self._names, self._model: factors, "split": self._split, "law": self._law}
+        return {key: value for key, value in arguments.items() if value is not None}
+
+    def __eq__(self, other: object) -> bool:
+        return self._arguments() == other._arguments() if isinstance(other, CommonCause) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._arguments().items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(CommonCause, **self._arguments()), ()
+
+    def __repr__(self) -> str:
+        keywords = [f"{key}={value!r}" for key, value in self._arguments().items() if key != "names"]
+        return f"CommonCause({list(self._names)!r}, {', '.join(keywords)})"
+
+
+def _alike(first: Lifetime, second: Lifetime) -> bool:
+    """Equal, or one law given in two ways, such as by its rate and by its mean."""
+    if isinstance(first, Law) and type(first) is type(second):
+        return first._handle.parameters == second._handle.parameters
+    return first == second
+
+
+def _factors(model: str, given: Any) -> tuple[float, ...]:
+    factors = tuple(
+        number(model, value) for value in ([given] if model == "beta" else in_order(given, model))
+    )
+    if not factors:
+        raise ModelError(f"{model} needs at least one factor")
+    for factor in factors:
+        if not 0 <= factor <= 1:
+            raise ModelError(f"{model} must lie between 0 and 1, not {factor!r}")
+    if model in ("alpha", "phi") and abs(math.fsum(factors) - 1) > _SUM_TOLERANCE:
+        raise ModelError(f"the {model} factors must sum to 1, not {math.fsum(factors):.6g}")
+    return factors
+
+
+def _shares(model: str, factors: tuple[float, ...], n: int) -> dict[int, float]:
+    """The share of each event that fails k given members, by k; impossible shared events are left out."""
+    if model == "beta":
+        return {1: 1 - factors[0]} | ({n: factors[0]} if factors[0] else {})
+    most = n - 1 if model == "mgl" else n
+    if len(factors) > most:
+        raise ModelError(f"{n} members take at most {most} {model} factors, not {len(factors)}")
+    if model == "mgl":
+        weights = [math.prod(factors[:k]) * (1 - stop) for k, stop in enumerate((*factors, 0.0))]
+    elif model == "alpha":
+        failures = math.fsum(k * factor for k, factor in enumerate(factors, 1))
+        weights = [k * factor / failures for k, factor in enumerate(factors, 1)]
+    else:
+        weights = list(factors)
+
+    shares = {}
+    events = 0
+    for k, weight in enumerate(weights, 1):
+        if weight or k == 1:
+            events += math.comb(n, k) if k > 1 else 0
+            if events > MAX_SHARED_EVENTS:
+                raise ModelError(f"it has more than {MAX_SHARED_EVENTS} shared events (the limit)")
+            # MGL and alpha give the share of all the events of k members that hold a given member.
+            shares[k] = weight if model == "phi" else weight / math.comb(n - 1, k - 1)
+    return shares

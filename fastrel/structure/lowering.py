@@ -1,0 +1,85 @@
+"""Compiles a structure: lowers it to the gates that the decision-diagram engine takes."""
+
+import math
+import os
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from fastrel._errors import ModelError
+from fastrel._kernels.structure import CompiledStructure
+from fastrel._limits import DEFAULT_MEMORY_LIMIT
+from fastrel.structure.node import Network, Structure
+
+_BRIDGE_PATHS = ((0, 2), (1, 3), (0, 4, 3), (1, 4, 2))
+
+
+def memory_limit() -> int:
+    """The memory, in bytes, that one decision diagram or one analysis of it may take."""
+    text = os.environ.get("FASTREL_MEMORY_LIMIT")
+    try:
+        mebibytes = float(text or DEFAULT_MEMORY_LIMIT)
+    except ValueError:
+        mebibytes = math.nan
+    if not mebibytes > 0:
+        raise ModelError(f"FASTREL_MEMORY_LIMIT must be a positive number of MiB, not {text!r:.60}")
+    return int(min(mebibytes * 2**20, sys.maxsize))
+
+
+def compile_structure(structure: Structure, shared_events: Sequence[Sequence[str]] = ()) -> CompiledStructure:
+    """The compiled structure, whose components are the names in order and then the shared events.
+
+    A shared event is given by the names of the components that fail with it.
+    """
+    node_of_name = {name: position for position, name in enumerate(structure.names)}
+    n_components = len(node_of_name) + len(shared_events)
+    gates: list[Any] = []
+
+    def add(*gate: Any) -> int:
+        gates.append(gate)
+        return n_components + len(gates) - 1
+
+    causes: dict[str, list[int]] = {}
+    for event, members in enumerate(shared_events, len(node_of_name)):
+        for name in members:
+            causes.setdefault(name, [node_of_name[name]]).append(event)
+    for name, events in causes.items():
+        node_of_name[name] = add("vote", len(events), events)
+
+    node_of_gate: dict[int, int] = {}
+    for gate in structure._walk():
+        if gate._name:
+            continue
+        inputs = [node_of_name[part._name] if part._name else node_of_gate[id(part)] for part in gate._parts]
+        match gate._kind:
+            case "series" | "cuts":
+                node = add("vote", len(inputs), inputs)
+            case "parallel" | "paths":
+                node = add("vote", 1, inputs)
+            case "k_of_n":
+                node = add("vote", gate._k, inputs)
+            case "constant":
+                node = add("vote", 1 - gate._k, inputs)
+            case "not":
+                node = add("not", 0, inputs)
+            case "bridge":
+                paths = [add("vote", len(path), [inputs[i] for i in path]) for path in _BRIDGE_PATHS]
+                node = add("vote", 1, paths)
+            case _:
+                assert gate._network is not None
+                node = add(*_network_gate(gate._network, inputs))
+        node_of_gate[id(gate)] = node
+    if structure._name:
+        add("vote", 1, [node_of_name[structure._name]])
+    return CompiledStructure(n_components, gates, memory_limit())
+
+
+def _network_gate(graph: Network, inputs: list[int]) -> tuple[Any, ...]:
+    labels = dict.fromkeys(end for link in graph.links for end in link[:2])
+    vertex = {label: number for number, label in enumerate(labels)}
+    links = [
+        (vertex[tail], vertex[head], -1 if part is None else inputs[part]) for tail, head, part in graph.links
+    ]
+    failing = {label: inputs[part] for label, part in graph.nodes}
+    vertices = [failing.get(label, -1) for label in labels]
+    return "network", graph.directed, links, vertex[graph.source], vertex[graph.target], vertices

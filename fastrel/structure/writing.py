@@ -1,0 +1,84 @@
+"""Writes a structure as the Python expression that makes it."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from fastrel.structure.node import Network, Structure
+
+Piece = str | Structure
+
+# Written out in full, shared parts can make the text exponentially long. Repeating them reads better
+# than naming them, so they are named only when that would add more than this many parts.
+_MAX_REPEATED_PARTS = 200
+
+
+def expression(structure: Structure) -> str:
+    """The calls that make `structure`. A shared part may be named where first used: `(_1 := series(...))`."""
+    shared = _parts_to_name(structure)
+    labels: dict[int, str] = {}
+    text = []
+    pending: list[Piece] = [structure]
+    while pending:
+        piece = pending.pop()
+        if isinstance(piece, str):
+            text.append(piece)
+        elif id(piece) in labels:
+            text.append(labels[id(piece)])
+        elif id(piece) in shared:
+            labels[id(piece)] = f"_{len(labels) + 1}"
+            pending += reversed([f"({labels[id(piece)]} := ", *_call(piece), ")"])
+        else:
+            pending += reversed(_call(piece))
+    return "".join(text)
+
+
+def _parts_to_name(structure: Structure) -> set[int]:
+    gates = [node for node in structure._walk() if node._parts]
+    enough = sum(len(gate._parts) for gate in gates) + _MAX_REPEATED_PARTS
+    size: dict[int, int] = {}
+    for gate in gates:
+        size[id(gate)] = sum(1 + size.get(id(part), 0) for part in gate._parts)
+        if size[id(gate)] > enough:
+            uses = Counter(id(part) for reader in gates for part in reader._parts if part._parts)
+            return {part for part, count in uses.items() if count > 1}
+    return set()
+
+
+def _joined(items: Iterable[list[Piece]]) -> list[Piece]:
+    return [piece for item in items for piece in (", ", *item)][1:]
+
+
+def _listed(parts: Iterable[Structure]) -> list[Piece]:
+    return _joined([part] for part in parts)
+
+
+def _call(node: Structure) -> list[Piece]:
+    """The text of one node, with its parts left to be written."""
+    match node._kind:
+        case "component":
+            return [repr(node._name)]
+        case "constant":
+            return [f"constant({bool(node._k)})"]
+        case "not":
+            return ["negation(", *node._parts, ")"]
+        case "k_of_n":
+            return [f"k_of_n({node._k}, ", *_listed(node._parts), ")"]
+        case "paths" | "cuts":
+            sets = _joined(["[", *_listed(block._parts), "]"] for block in node._parts)
+            return [f"from_{node._kind}([", *sets, "])"]
+    if node._network:
+        return _network_call(node._network, node._parts)
+    return [f"{node._kind}(", *_listed(node._parts), ")"]
+
+
+def _network_call(graph: Network, parts: tuple[Structure, ...]) -> list[Piece]:
+    links = _joined(
+        [f"({tail!r}, {head!r}, ", "None" if part is None else parts[part], ")"]
+        for tail, head, part in graph.links
+    )
+    pieces = ["network([", *links, f"], source={graph.source!r}, target={graph.target!r}"]
+    if graph.directed:
+        pieces.append(", directed=True")
+    if graph.nodes:
+        pieces += [", nodes={", *_joined([f"{node!r}: ", parts[part]] for node, part in graph.nodes), "}"]
+    return [*pieces, ")"]

@@ -1,0 +1,183 @@
+"""A system: a structure whose components have lifetimes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Protocol
+
+from fastrel._errors import ModelError
+from fastrel._kernels import lifetime as kernel
+from fastrel.lifetimes import Lifetime, as_lifetime
+from fastrel.structure.common_cause import CommonCause
+from fastrel.structure.lowering import compile_structure
+from fastrel.structure.names import Names, in_order, name_set, one_for_each, unknown_component
+from fastrel.structure.node import Part, Structure, as_structure
+
+if TYPE_CHECKING:
+    from fastrel._kernels.structure import CompiledStructure
+
+
+class _Method(Protocol):
+    def _improve(self, name: str, law: Lifetime) -> Lifetime: ...
+
+
+class System(Lifetime):
+    """A structure whose components fail independently, but for any common causes.
+
+    Args:
+        structure: a structure, or the name of a single component.
+        laws: a mapping from each name to its lifetime, or one lifetime for all.
+        common_cause: the `CommonCause` groups, if any.
+    """
+
+    __module__ = "fastrel"
+    _kind = "system"
+
+    structure: Structure
+    common_cause: tuple[CommonCause, ...]
+    _laws: dict[str, Lifetime]
+    _position: dict[str, int]
+    _compiled: CompiledStructure
+    # The lifetimes of the compiled structure's components: each name's own failures, then the shared events.
+    _events: tuple[Lifetime, ...]
+
+    def __init__(
+        self, structure: Part, laws: Any, *, common_cause: Iterable[CommonCause] | CommonCause | None = ()
+    ) -> None:
+        structure = as_structure(structure)
+        names = structure.names
+        if isinstance(laws, Mapping):
+            lifetimes = _as_lifetimes(one_for_each(laws, names, "law"))
+        elif isinstance(laws, list | tuple):
+            raise ModelError("laws must be a mapping from names to lifetimes, or one lifetime for all")
+        else:
+            lifetimes = dict.fromkeys(names, as_lifetime(laws))
+        position = {name: index for index, name in enumerate(names)}
+        groups = _checked_groups(common_cause, position)
+        events = _event_laws(lifetimes, groups)
+        shared = [members for group in groups for members in group._shared_events()]
+        self._set(structure=structure, _position=position, _compiled=compile_structure(structure, shared))
+        self._bind(lifetimes, groups, events)
+
+    def _bind(
+        self, laws: dict[str, Lifetime], groups: tuple[CommonCause, ...], events: tuple[Lifetime, ...]
+    ) -> None:
+        handle = kernel.system(self._compiled, [event._handle for event in events])
+        self._set(_laws=laws, common_cause=groups, _events=events, _handle=handle)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the components, in order of first use."""
+        return self.structure.names
+
+    @property
+    def laws(self) -> Mapping[str, Lifetime]:
+        """The lifetime of each component."""
+        return MappingProxyType(self._laws)
+
+    def improve(self, names: Names, method: _Method) -> System:
+        """The system in which `method`, such as `Cold()`, has improved each of `names`.
+
+        For a member of a common-cause group the method acts on its own failures. The shared ones stay.
+        """
+        if isinstance(method, type) or not hasattr(method, "_improve"):
+            raise ModelError(f"method must be an improvement such as Hot() or Cold(), not {method!r:.60}")
+        return self._with_own_laws(
+            {name: method._improve(name, self._own_law(name)) for name in name_set(names)}
+        )
+
+    def _positions(self, names: Names) -> list[int]:
+        """The positions among `_events` on which an improvement of `names` acts."""
+        return [self._position_of(name) for name in name_set(names)]
+
+    def _position_of(self, name: str) -> int:
+        if name not in self._position:
+            raise unknown_component(name, self._position)
+        return self._position[name]
+
+    def _own_law(self, name: str) -> Lifetime:
+        """The lifetime that an improvement of `name` acts on: its law, less any common causes."""
+        return self._events[self._position_of(name)]
+
+    def _with_own_laws(self, changes: Mapping[str, Lifetime]) -> System:
+        """The system with these components' own failures replaced, and its shared events as they are."""
+        laws, events, groups = self._laws.copy(), list(self._events), list(self.common_cause)
+        for index, group in enumerate(groups):
+            if not changes.keys().isdisjoint(group.names):
+                groups[index] = group._detached(self._laws)
+                laws.update({name: self._own_law(name) for name in group.names})
+        for name, law in changes.items():
+            laws[name] = events[self._position_of(name)] = law
+        return self._sibling(laws, tuple(groups), tuple(events))
+
+    def _with_laws(self, changes: Mapping[str, Lifetime]) -> System:
+        """The system with these laws replaced. Shared events follow their members' new laws."""
+        self._positions(changes)
+        laws = self._laws | dict(changes)
+        return self._sibling(laws, self.common_cause, _event_laws(laws, self.common_cause))
+
+    def _sibling(
+        self, laws: dict[str, Lifetime], groups: tuple[CommonCause, ...], events: tuple[Lifetime, ...]
+    ) -> System:
+        system = object.__new__(type(self))
+        system._set(structure=self.structure, _position=self._position, _compiled=self._compiled)
+        system._bind(laws, groups, events)
+        return system
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"structure": self.structure, "laws": self._laws.copy(), "common_cause": self.common_cause}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, System):
+            return NotImplemented
+        return self is other or self._arguments() == other._arguments()
+
+    def __hash__(self) -> int:
+        return hash((self.structure, *self._laws.values(), self.common_cause))
+
+    def __repr__(self) -> str:
+        distinct = set(self._laws.values())
+        laws = distinct.pop() if len(distinct) == 1 else self._laws
+        groups = f", common_cause={list(self.common_cause)!r}" if self.common_cause else ""
+        return f"System({self.structure!r}, {laws!r}{groups})"
+
+
+def _as_lifetimes(laws: dict[str, Any]) -> dict[str, Lifetime]:
+    converted: dict[int, Lifetime] = {}  # so that one foreign model under many names stays one lifetime
+    lifetimes = {}
+    for name, law in laws.items():
+        if not isinstance(law, Lifetime) and id(law) not in converted:
+            try:
+                converted[id(law)] = as_lifetime(law)
+            except ModelError as error:
+                raise ModelError(f"component {name!r}: {error}") from None
+        lifetimes[name] = converted.get(id(law), law)
+    return lifetimes
+
+
+def _checked_groups(given: Any, names: Mapping[str, int]) -> tuple[CommonCause, ...]:
+    if not given:
+        return ()
+    groups = (given,) if isinstance(given, CommonCause) else tuple(in_order(given, "common_cause"))
+    grouped = set()
+    for group in groups:
+        if not isinstance(group, CommonCause):
+            raise ModelError(f"common_cause must be a list of CommonCause groups, but it holds {group!r:.60}")
+        for name in group.names:
+            if name not in names:
+                raise group._error(str(unknown_component(name, names)))
+            if name in grouped:
+                raise group._error(f"{name!r} is already in another group")
+            grouped.add(name)
+    return groups
+
+
+def _event_laws(laws: dict[str, Lifetime], groups: tuple[CommonCause, ...]) -> tuple[Lifetime, ...]:
+    own = laws.copy()
+    shared = []
+    for group in groups:
+        members, events = group._event_laws(laws)
+        own.update(members)
+        shared += events
+    return (*own.values(), *shared)
