@@ -15,3 +15,6 @@ class CompiledStructure:
     def __init__(self, n_components: int, gates: Sequence[Gate], memory_limit: int) -> None: ...
     @property
     def coherent(self) -> bool: ...
+    @property
+    def n_decisions(self) -> int:
+        """The size of all its diagrams together, to which the cost of an evaluation is proportional."""

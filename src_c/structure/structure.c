@@ -21,6 +21,14 @@ void fr_structure_release(fr_structure *structure)
     free(structure);
 }
 
+size_t fr_structure_decisions(const fr_structure *structure)
+{
+    size_t count = 0;
+    for (uint32_t i = 0; i < structure->n_modules; i++)
+        count += structure->modules[i].n_decisions;
+    return count;
+}
+
 fr_structure *fr_structure_vote(fr_call *call, uint32_t k, uint32_t n)
 {
     fr_structure *structure = fr_alloc(call, 1, sizeof *structure);

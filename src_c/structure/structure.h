@@ -44,6 +44,9 @@ typedef struct fr_structure {
 fr_structure *fr_structure_retain(const fr_structure *structure);
 void fr_structure_release(fr_structure *structure); /* accepts NULL */
 
+/* The size of all its diagrams together. */
+size_t fr_structure_decisions(const fr_structure *structure);
+
 /* The structure in which k of n components must work, 1 <= k <= n. */
 fr_structure *fr_structure_vote(fr_call *call, uint32_t k, uint32_t n);
 

@@ -1,0 +1,40 @@
+#include <stdlib.h>
+
+#include "structure/attempt.h"
+#include "structure/network.h"
+
+/* Whether the circuit is one network whose links and vertices fail independently. */
+static bool is_plain_network(const fr_circuit *circuit)
+{
+    uint32_t gate = circuit->n_leaves + 1, n_read = 0;
+    if (circuit->top != 2 * gate || circuit->nodes[gate].kind != FR_NODE_NETWORK)
+        return false;
+    for (uint32_t i = 0; i < circuit->n_inputs; i++)
+        if (circuit->inputs[i] > FR_TRUE && circuit->inputs[i] != 2 * ++n_read)
+            return false;
+    return true;
+}
+
+static bool sweep_plain_network(fr_budget *budget, const fr_circuit *circuit, fr_diagram *diagram)
+{
+    if (!fr_sweep(budget, circuit->nodes[circuit->top >> 1].network, circuit->inputs, diagram))
+        return false;
+    fr_decision *decisions = diagram->decisions.data;
+    for (uint32_t i = 0; i < diagram->n_decisions && fr_tick(budget->call, 3); i++)
+        decisions[i].input = (circuit->inputs[decisions[i].input] >> 1) - 1;
+    return fr_circuit_ok(circuit);
+}
+
+bool fr_build_diagram(fr_budget *budget, const fr_circuit *circuit, fr_diagram *diagram)
+{
+    if (is_plain_network(circuit))
+        return sweep_plain_network(budget, circuit, diagram);
+    uint32_t *order = fr_alloc(budget->call, circuit->n_leaves, sizeof *order);
+    for (uint32_t i = 0; order && i < circuit->n_leaves; i++)
+        order[i] = i;
+    fr_attempt attempt;
+    bool ok = fr_attempt_init(&attempt, budget, circuit, order) &&
+              (fr_attempt_run(&attempt, UINT64_MAX) || fr_outgrown(budget)) && fr_attempt_export(&attempt, diagram);
+    fr_attempt_free(&attempt);
+    return ok && fr_assign_slots(budget, diagram);
+}
