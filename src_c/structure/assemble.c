@@ -18,11 +18,13 @@ typedef struct assembly {
     fr_structure *structure;
     request *requests;
     size_t n_requests, request_capacity, module_capacity;
+    bool found_constant;
     /* Scratch by node. Modules share no nodes, so that none of it is ever cleared. */
     fr_literal *local;    /* its literal in the circuit of the module that reads it */
     uint32_t *walked;     /* how many of its inputs have been visited */
     uint32_t *signs;      /* whether it is read as it is, negated, or both */
     uint32_t *reader;     /* the gate that last looked at it for repeats */
+    uint32_t *constant;   /* 1 + its value, if its diagram turned out to be constant */
     uint32_t *path, *gates, *leaves; /* lists */
 } assembly;
 
@@ -189,6 +191,10 @@ static bool make_diagram(assembly *a, fr_module *module, fr_literal literal)
     /* The module takes the decisions over; they stay charged to the budget. */
     *module = (fr_module){.kind = FR_DIAGRAM, .n_slots = diagram.n_slots, .root = diagram.root,
                           .n_decisions = diagram.n_decisions, .decisions = diagram.decisions.data};
+    if (ok && !diagram.n_decisions && literal != a->circuit->top) {
+        a->constant[literal >> 1] = 1 + (diagram.root ^ (literal & 1));
+        a->found_constant = true;
+    }
     ok = ok && connect_diagram(a, module, part.n_leaves);
     fr_circuit_free(&part);
     return ok;
@@ -229,7 +235,20 @@ static void reverse_modules(fr_structure *structure)
     }
 }
 
-fr_structure *fr_assemble(fr_budget *budget, const fr_circuit *circuit)
+static void replace_constants(fr_circuit *circuit, const uint32_t *constant)
+{
+    fr_rewrite rewrite;
+    bool begun = fr_rewrite_begin(&rewrite, circuit);
+    for (uint32_t gate = circuit->n_leaves + 1; begun && gate < circuit->n_nodes; gate++) {
+        if (constant[gate])
+            rewrite.map[gate] = constant[gate] - 1;
+        else
+            fr_rewrite_copy(&rewrite, circuit, gate);
+    }
+    fr_rewrite_end(&rewrite, circuit);
+}
+
+fr_structure *fr_assemble(fr_budget *budget, fr_circuit *circuit)
 {
     size_t n = circuit->n_nodes;
     fr_structure *structure = fr_alloc(budget->call, 1, sizeof *structure);
@@ -238,13 +257,18 @@ fr_structure *fr_assemble(fr_budget *budget, const fr_circuit *circuit)
     atomic_init(&structure->references, 1);
     structure->n_components = circuit->n_leaves;
     structure->coherent = true;
-    uint32_t *scratch = fr_alloc(budget->call, 7 * n, sizeof *scratch);
+    uint32_t *scratch = fr_alloc(budget->call, 8 * n, sizeof *scratch);
     bool ok = scratch != NULL;
     if (ok) {
         assembly a = {.budget = budget, .circuit = circuit, .structure = structure, .local = scratch,
                       .walked = scratch + n, .signs = scratch + 2 * n, .reader = scratch + 3 * n,
-                      .path = scratch + 4 * n, .gates = scratch + 5 * n, .leaves = scratch + 6 * n};
+                      .path = scratch + 4 * n, .gates = scratch + 5 * n, .leaves = scratch + 6 * n,
+                      .constant = scratch + 7 * n};
         ok = make_modules(&a);
+        if (ok && a.found_constant) {
+            replace_constants(circuit, a.constant);
+            ok = false;
+        }
         free(a.requests);
     }
     free(scratch);

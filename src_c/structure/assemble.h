@@ -4,6 +4,8 @@
 
 #include "structure/diagram.h"
 
-fr_structure *fr_assemble(fr_budget *budget, const fr_circuit *circuit);
+/* NULL without a failure means that modules below the top turned out to be constant. They have then been
+ * replaced in the circuit, whose modules must be found again. */
+fr_structure *fr_assemble(fr_budget *budget, fr_circuit *circuit);
 
 #endif

@@ -60,8 +60,8 @@ fr_structure *fr_structure_compile(fr_call *call, uint32_t n_components, const f
     fr_circuit circuit;
     fr_network *networks = NULL;
     fr_structure *structure = NULL;
-    if (fr_circuit_init(&circuit, call, n_components) && load(&circuit, gates, n_gates, &networks) &&
-        fr_simplify(&circuit) && fr_find_modules(&circuit))
+    bool loaded = fr_circuit_init(&circuit, call, n_components) && load(&circuit, gates, n_gates, &networks);
+    while (loaded && !structure && fr_simplify(&circuit) && fr_find_modules(&circuit))
         structure = fr_assemble(&(fr_budget){.call = call, .limit = memory_limit}, &circuit);
     fr_circuit_free(&circuit);
     fr_free_networks(networks);

@@ -14,7 +14,8 @@ enum { FR_FAILED = 0, FR_WORKS = 1 };
 
 /* One node of a diagram: slot[out] = input works ? slot[works] : slot[fails]. Nodes are stored in an
  * order of evaluation, and a slot is used again once its last reader has run, so that an evaluation
- * needs memory for the diagram's width and not its size. `out` may be one of the two slots read. */
+ * needs memory for the diagram's width and not its size. `out` may be one of the two slots read.
+ * A diagram is ordered and reduced, and stored level by level from the bottom: `input` never falls. */
 typedef struct fr_decision {
     uint32_t input; /* position in the module's `inputs` */
     uint32_t works, fails, out;
@@ -24,7 +25,7 @@ typedef enum fr_module_kind { FR_SERIES, FR_PARALLEL, FR_VOTE, FR_DIAGRAM } fr_m
 
 typedef struct fr_module {
     fr_module_kind kind;
-    uint32_t n_inputs; /* at least 1, except in a diagram that is constant */
+    uint32_t n_inputs; /* at least 1, except in a diagram that is constant; only the top can be */
     uint32_t *inputs;  /* below n_components: that component; otherwise module (input - n_components) */
     uint32_t k;        /* vote: how many inputs must work, with 1 < k < n_inputs */
     uint32_t n_slots;  /* diagram: slots used, the terminals included */
