@@ -51,6 +51,7 @@ if TYPE_CHECKING:
         subsets,
         wide,
     )
+    from fastrel.io import load, save
 
 __version__ = "0.1.0"
 __all__ = [
@@ -93,6 +94,8 @@ __all__ = [
     "network",
     "parallel",
     "series",
+    "load",
+    "save",
     "AccuracyWarning",
     "ModelError",
 ]
@@ -101,6 +104,7 @@ __all__ = [
 _LAZY = {
     "equivalence": "Cold Hot MinimalRepair Reduce Study Switched Warm best_designs factor_surface mref sref "
     "subsets wide",
+    "io": "load save",
 }
 
 

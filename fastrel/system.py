@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from fastrel._errors import ModelError
 from fastrel._kernels import lifetime as kernel
+from fastrel._limits import MAX_COMPONENTS
 from fastrel.lifetimes import Lifetime, as_lifetime
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.lowering import compile_structure
@@ -47,6 +48,8 @@ class System(Lifetime):
     ) -> None:
         structure = as_structure(structure)
         names = structure.names
+        if len(names) > MAX_COMPONENTS:
+            raise ModelError(f"{len(names):,} components are more than the limit of {MAX_COMPONENTS:,}")
         if isinstance(laws, Mapping):
             lifetimes = _as_lifetimes(one_for_each(laws, names, "law"))
         elif isinstance(laws, list | tuple):

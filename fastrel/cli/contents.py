@@ -1,0 +1,126 @@
+"""Which tables `fastrel table` shows, at which times, and under which titles."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fastrel import Fixed, ModelError
+from fastrel.cli.streams import tell
+from fastrel.equivalence import Study
+from fastrel.io.tables import Table, number
+
+_YEAR = 8760.0  # in hours, the unit of Open-PSA models
+_MOST_COLUMNS = 12  # more levels or times than this do not fit side by side
+
+
+class Contents:
+    def __init__(self, study: Study, times: list[float] | None, from_fault_tree: bool) -> None:
+        self._study = study
+        self._system = study.system
+        self._times = times
+        self._is_constant = all(isinstance(law, Fixed) for law in self._system._events)
+        self._is_tree = from_fault_tree or self._is_constant or not self._system._handle.is_lifetime
+
+    def chosen(self, names: Sequence[str]) -> list[Table]:
+        """The tables `names`, as the library gives them. One alone has no title."""
+        tables = [self._table(name) for name in dict.fromkeys(names)]
+        return tables if len(tables) > 1 else [tables[0]._replace(title="")]
+
+    def overview(self, compact: bool) -> list[Table]:
+        """The tables that suit the model; if `compact`, laid out for reading."""
+        if self._is_tree:
+            probability, importance = self.chosen(["probability", "importance"])
+            if compact and "time" not in importance.frame:
+                ranked = importance.frame.sort_values("criticality", ascending=False, kind="stable")
+                importance = importance._replace(frame=ranked)
+            return [probability, importance]
+        tables = self.chosen(["mttf", *(["survival"] if self._times else []), "fractiles", "sref", "mref"])
+        return [part for table in tables for part in self._compact(table)] if compact else tables
+
+    def _table(self, name: str) -> Table:
+        study = self._study
+        on = {"hazard": "the hazard"}.get(study.on, study.on)
+        match name:
+            case "mttf":
+                return Table(name, "Mean time to failure", study.mttf())
+            case "survival":
+                return Table(name, "Survival", study.survival(self._times or self._curve_times()))
+            case "fractiles":
+                scaled = "" if study.fractile_scale == 1 else f", times {number(study.fractile_scale)}"
+                return Table(name, f"Fractiles{scaled}", study.fractiles())
+            case "sref":
+                return Table(name, f"Survival equivalence factors (SREF) on {on}", study.sref())
+            case "mref":
+                return Table(name, f"Mean equivalence factors (MREF) on {on}", study.mref())
+            case "crossings":
+                return Table(name, "Crossings of survival curves", study.crossings())
+            case "probability":
+                return Table(name, "Probability of failure (the top event)", self._probability())
+        return self._importance()
+
+    def _probability(self) -> pd.DataFrame:
+        times = self._mission_times()
+        frame = pd.DataFrame({"time": times, "probability": self._system.cdf(times)})
+        return frame[["probability"]] if self._is_constant and not self._times else frame
+
+    def _importance(self) -> Table:
+        times = self._mission_times()
+        frames = [self._system.importance(time) for time in times]
+        if len(times) == 1:
+            when = "" if self._is_constant else f" at time {number(times[0])}"
+            return Table("importance", f"Importance{when}", frames[0])
+        for time, frame in zip(times, frames, strict=True):
+            frame.insert(0, "time", time)
+        return Table("importance", "Importance", pd.concat(frames, ignore_index=True))
+
+    def _mission_times(self) -> list[float]:
+        if self._times:
+            return self._times
+        if self._is_constant:
+            return [0.0]
+        time, reason = (
+            (_YEAR, "a year in hours") if self._is_tree else (self._system.isf(0.5), "the median life")
+        )
+        if not 0 < time < math.inf:
+            raise ModelError(f"the median life is {number(time)}, so this table needs --time")
+        tell(f"no --time was given, so it is {number(time)} ({reason})")
+        self._times = [time]
+        return self._times
+
+    def _curve_times(self) -> list[float]:
+        """Round times over which the original system falls to a survival of about 0.05."""
+        if self._is_tree:
+            return self._mission_times()
+        end = self._system.isf(0.05)
+        if not 0 < end < math.inf:
+            raise ModelError("the survival table of this system needs --time")
+        exponent = math.floor(math.log10(end)) - 1
+        step = next((digit for digit in (1, 2, 5) if float(f"{digit}e{exponent + 1}") >= end), 10)
+        return [float(f"{step * count}e{exponent}") for count in range(1, 11)]
+
+    def _compact(self, table: Table) -> list[Table]:
+        """`table` with a column for each level or time, where those are few."""
+        across = (self._times or ()) if table.name == "survival" else self._study.levels
+        if table.name not in ("survival", "fractiles", "sref") or not 1 < len(across) <= _MOST_COLUMNS:
+            return [table]
+
+        def spread(title: str, column: str) -> Table:
+            keys = [key for key in ("improved", "method", "reduced") if key in table.frame]
+            rows = table.frame[keys].iloc[:: len(across)].reset_index(drop=True)
+            values = np.reshape(table.frame[column].to_numpy(), (-1, len(across)))
+            cells = pd.DataFrame(values, columns=list(map(number, across)))
+            return Table(table.name, title, pd.concat([rows, cells], axis=1))
+
+        if table.name == "survival":
+            return [spread(f"{table.title}, by time", "survival")]
+        title = f"{table.title}, by survival level"
+        if table.name == "fractiles":
+            return [spread(title, "time")]
+        if table.frame["factor"].isna().any():
+            title += "; a dash is unreachable"
+        tables = [spread(title, "factor")]
+        if "rate_sum" in table.frame:
+            tables.append(spread("The same as rate_sum, the total of the reduced rates", "rate_sum"))
+        return tables

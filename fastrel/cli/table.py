@@ -1,0 +1,93 @@
+"""fastrel table: print or write the tables of a study or a fault tree."""
+
+import argparse
+import math
+import os
+from typing import Any
+
+from fastrel import ModelError
+from fastrel.cli.model import add_model_arguments, open_sources, study_of
+from fastrel.cli.streams import emit
+from fastrel.io.output import write_atomically
+from fastrel.io.tables import FOR_PEOPLE, render
+
+_TABLES = ("mttf", "survival", "fractiles", "sref", "mref", "crossings", "importance", "probability")
+_FORMATS = {
+    ".txt": "text",
+    ".csv": "csv",
+    ".json": "json",
+    ".md": "markdown",
+    ".tex": "latex",
+    ".xlsx": "xlsx",
+}
+
+_DESCRIPTION = """\
+Print or write tables. Without --table, a study gives its mean lives, fractiles
+and both kinds of factor; a fault tree gives the probability of its top event
+and the importance of each event."""
+_EXAMPLES = """\
+examples:
+  fastrel example lindley | fastrel table -
+  fastrel table radar.toml --table mref --format csv
+  fastrel table radar.toml --table survival --time 0.25,0.5,1
+  fastrel table radar.toml --out study.xlsx
+  fastrel table parts.csv --structure "series(pump, parallel(a, b))"
+  fastrel table tree.xml events.xml --time 8760"""
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "table", help="print or write the tables of a model", description=_DESCRIPTION, epilog=_EXAMPLES
+    )
+    add_model_arguments(parser)
+    parser.add_argument(
+        "--table",
+        action="append",
+        choices=_TABLES,
+        metavar="NAME",
+        help=f"{', '.join(_TABLES)}; may be repeated",
+    )
+    parser.add_argument(
+        "--time",
+        action="extend",
+        type=_times,
+        metavar="T",
+        help="the time for survival, importance and probability, or several with commas between",
+    )
+    parser.add_argument(
+        "--format",
+        choices=list(_FORMATS.values()),
+        metavar="FORMAT",
+        help=f"{', '.join(_FORMATS.values())} (default: by the ending of --out, or text)",
+    )
+    parser.add_argument("--out", default="-", metavar="FILE", help="write to FILE, not to standard output")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    from fastrel.cli.contents import Contents
+    from fastrel.io.loading import is_fault_tree
+
+    form = args.format or _FORMATS.get(os.path.splitext(args.out)[1].lower(), "text")
+    if form == "xlsx" and args.out == "-":
+        raise ModelError("--format xlsx needs --out FILE")
+    sources = open_sources(args)
+    contents = Contents(study_of(sources, args), args.time, is_fault_tree(sources[0]))
+    try:
+        tables = contents.chosen(args.table) if args.table else contents.overview(compact=form in FOR_PEOPLE)
+    except ModelError as error:
+        raise ModelError(f"{sources[0].label}: {error}") from None
+    if args.out == "-":
+        emit(render(tables, form))
+    else:
+        write_atomically(args.out, render(tables, form))
+
+
+def _times(text: str) -> list[float]:
+    try:
+        times = [float(word) for word in text.split(",")]
+    except ValueError:
+        times = [math.nan]
+    if not all(time >= 0 for time in times):
+        raise argparse.ArgumentTypeError(f"a time must be a number that is not negative, not {text!r}")
+    return times

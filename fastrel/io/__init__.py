@@ -1,0 +1,33 @@
+"""Model files, sheets, Open-PSA fault trees, and tables as files."""
+
+import os
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fastrel.equivalence import Study
+    from fastrel.system import System
+
+__all__ = ["load", "save"]
+
+
+def load(path: str | os.PathLike[str], *, structure: str | None = None) -> "Study":
+    """The study in a model file (TOML or JSON). Its `.system` is the system.
+
+    A parts sheet (CSV, TSV or xlsx) can be read too, given its `structure` as an expression such as
+    `"series(a, parallel(b, c))"`, and so can an Open-PSA file. Both get the default study.
+    """
+    from fastrel.io.loading import read_study
+    from fastrel.io.source import Source
+
+    return read_study([Source(path)], structure)
+
+
+def save(x: "Study | System", path: str | os.PathLike[str]) -> None:
+    """Write a study or a system as a model file: JSON if `path` ends in .json, and TOML otherwise.
+
+    `load` reads it back equal. If saving fails, a file that was at `path` is left as it was.
+    """
+    from fastrel.io.model_writer import model_file
+    from fastrel.io.output import write_atomically
+
+    write_atomically(path, model_file(x, os.fsdecode(path)))

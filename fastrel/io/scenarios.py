@@ -1,0 +1,119 @@
+"""Scenario sheets: one column for each `component.parameter`, one row for each scenario."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from fastrel._checks import suggestion
+from fastrel._errors import ModelError
+from fastrel.io.numerals import is_number
+from fastrel.io.sheet import Row, Sheet, as_text
+from fastrel.io.source import Source
+from fastrel.io.spelling import Spellings, fold
+
+_PARAMETER = re.compile(r"[^\W\d]\w*")
+# Columns that may hold numbers without being taken for a misspelt parameter.
+_REMARKS = {"scenario", "id", "no", "no.", "number", "index", "row", "case", "name", "label", "date"}
+_REMARKS |= {word + ending for word in ("note", "comment", "remark", "description") for ending in ("", "s")}
+
+
+class Scenario(NamedTuple):
+    row: int  # the sheet's own row number
+    label: str | None  # from the column `scenario`, if the sheet has one
+    values: tuple[float, ...]  # one for each column; none if there is an error
+    error: str | None
+
+
+class Scenarios:
+    """The rows of a scenario sheet for the components `names`, read afresh by each iteration.
+
+    A fault in the header is raised here. A bad cell is reported by its own row alone.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], names: Iterable[str]) -> None:
+        self._names = Spellings(names, any_case=True)
+        self._sheet = sheet = Sheet(Source(path), self._score, "columns named component.parameter")
+        self._positions: dict[str, int] = {}
+        self._label = None
+        others = []
+        for position, header in enumerate(sheet.headers):
+            component, parameter = _split(header)
+            if fold(header) == "scenario":
+                self._label = position
+            elif self._names.find(component) is not None:
+                self._add_column(position, component, parameter)
+            elif header and not header.startswith(("#", "Unnamed: ")) and fold(header) not in _REMARKS:
+                others.append(position)
+        self._count = 0
+        for row in sheet:
+            self._count += self._is_scenario(row)
+            for position in others:
+                if is_number(row.cells[position]):
+                    raise self._stray_column(position)
+        if not self._positions:
+            raise self._stray_column(
+                max(others, key=lambda position: "." in sheet.headers[position], default=0)
+            )
+        if not self._count:
+            raise ModelError(
+                f"{sheet.label}: there are no scenarios below the header in row {sheet.header_row}"
+            )
+        self.columns = tuple(self._positions)
+        sheet.learn_decimal_mark(self._positions.values())
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __iter__(self) -> Iterator[Scenario]:
+        positions = list(self._positions.values())
+        for row in filter(self._is_scenario, self._sheet):
+            label = None if self._label is None else as_text(row.cells[self._label])
+            try:
+                self._sheet.check_alignment(row, positions)
+                values = tuple(self._sheet.number(row, position) for position in positions)
+            except ModelError as error:
+                yield Scenario(row.number, label, (), str(error))
+            else:
+                yield Scenario(row.number, label, values, None)
+
+    def place(self, column: str) -> str:
+        """Where the header of `column` stands, for a message."""
+        return self._sheet.place(self._sheet.header_row, self._positions[column])
+
+    def _score(self, texts: list[str]) -> int:
+        """Any `x.y` may be a misspelt header, but a title can hold one too: known components count more."""
+        return sum(
+            4 if self._names.find(component) is not None else not re.search("[,;\t]", component)
+            for component, parameter in map(_split, texts)
+            if component and _PARAMETER.fullmatch(parameter)
+        )
+
+    def _add_column(self, position: int, component: str, parameter: str) -> None:
+        column = f"{self._names.find(component)}.{parameter}"
+        if column in self._positions:
+            raise self._sheet.error(self._sheet.header_row, position, "this column is given twice")
+        self._positions[column] = position
+
+    def _stray_column(self, position: int) -> ModelError:
+        component, _ = _split(self._sheet.headers[position])
+        if component:
+            cause = f"the model has no component {component[:60]!r}{suggestion(component, self._names)}"
+        else:
+            cause = (
+                "this column names no parameter; head it component.parameter, or start it with # to skip it"
+            )
+        return self._sheet.error(self._sheet.header_row, position, cause)
+
+    def _is_scenario(self, row: Row) -> bool:
+        filled = [position for position, cell in enumerate(row.cells) if cell != ""]
+        if filled == [0] and str(row.cells[0]).startswith("# "):  # a comment; #N/A is a bad cell
+            return False
+        return self._label in filled or any(
+            row.cells[position] != "" for position in self._positions.values()
+        )
+
+
+def _split(header: str) -> tuple[str, str]:
+    component, _, parameter = header.rpartition(".")
+    return component.strip(), fold(parameter)

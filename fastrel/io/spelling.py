@@ -1,0 +1,44 @@
+"""Matching what people type to what they mean, where that leaves no doubt."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+
+def fold(word: str) -> str:
+    """A header or keyword without regard to letter case, or to spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", word).strip().casefold())
+
+
+def find_keyword(word: str, keywords: Iterable[str]) -> str | None:
+    """The keyword that `word` spells: `Log Normal` is `lognormal`, and `LogLogistic` is `log_logistic`."""
+    letters = fold(word).replace("_", "")
+    return next((keyword for keyword in keywords if keyword.replace("_", "") == letters), None)
+
+
+class Spellings:
+    """A model's component names, found as a sheet may give them: with other spaces, or é in two pieces."""
+
+    def __init__(self, names: Iterable[str], any_case: bool = False) -> None:
+        self._any_case = any_case
+        self._exact = dict.fromkeys(names)
+        self._loose: dict[str, str | None] = {}  # None where two names would match
+        for name in self._exact:
+            key = self._key(name)
+            self._loose[key] = None if key in self._loose else name
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._exact)
+
+    def find(self, text: str) -> str | None:
+        return text if text in self._exact else self._loose.get(self._key(text))
+
+    def _key(self, text: str) -> str:
+        key = " ".join(unicodedata.normalize("NFC", text).split())
+        return key.casefold() if self._any_case else key
+
+
+def first_mentioned(words: Iterable[str], message: str) -> str | None:
+    """The first of `words` to occur in an error message: the argument that the error is about."""
+    wanted = set(words)
+    return next((word for word in re.findall(r"\w+", message) if word in wanted), None)
