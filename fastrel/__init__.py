@@ -52,6 +52,7 @@ if TYPE_CHECKING:
         wide,
     )
     from fastrel.io import load, save
+    from fastrel.io.openpsa import read_openpsa
 
 __version__ = "0.1.0"
 __all__ = [
@@ -95,6 +96,7 @@ __all__ = [
     "parallel",
     "series",
     "load",
+    "read_openpsa",
     "save",
     "AccuracyWarning",
     "ModelError",
@@ -105,6 +107,7 @@ _LAZY = {
     "equivalence": "Cold Hot MinimalRepair Reduce Study Switched Warm best_designs factor_surface mref sref "
     "subsets wide",
     "io": "load save",
+    "io.openpsa": "read_openpsa",
 }
 
 

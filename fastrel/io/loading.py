@@ -24,7 +24,7 @@ def read_study(sources: Sequence[Source], structure: str | None = None, top: str
     if structure is None and all(map(is_fault_tree, sources)):
         from fastrel.io.openpsa import system_from_xml
 
-        return Study(system_from_xml([(each.label, each.read()) for each in sources], top=top))
+        return Study(system_from_xml(sources, top))
     if len(sources) > 1:
         raise ModelError(f"{sources[1].label}: only an Open-PSA model can be in several files")
     if top is not None:

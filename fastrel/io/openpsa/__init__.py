@@ -1,0 +1,59 @@
+"""Reads fault trees in the Open-PSA Model Exchange Format, as docs/open-psa.md describes."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from fastrel._errors import ModelError
+from fastrel.io.openpsa.definitions import Definitions, part
+from fastrel.io.openpsa.elements import parse
+from fastrel.io.openpsa.expressions import Expressions
+from fastrel.io.openpsa.gates import NEVER, Gates
+from fastrel.io.openpsa.groups import common_cause
+from fastrel.io.source import Source
+from fastrel.structure import parallel, series
+from fastrel.system import System
+
+
+def read_openpsa(*paths: str | os.PathLike[str], top: str | None = None) -> System:
+    """The system whose `cdf(t)` is the probability of a fault tree's top event at mission time `t`.
+
+    Args:
+        paths: the Open-PSA files that together hold the model.
+        top: the name of the top gate. It may be left out if only one gate is used by no other.
+    """
+    if not paths or not all(isinstance(path, str | bytes | os.PathLike) for path in paths):
+        raise ModelError(f"read_openpsa takes the paths of one or more files, not {paths!r:.80}")
+    if not isinstance(top, str | None):
+        raise ModelError(f"top must be the name of a gate, not {top!r:.60}")
+    return system_from_xml([Source(path) for path in paths], top)
+
+
+def system_from_xml(sources: Sequence[Source], top: str | None = None) -> System:
+    definitions = Definitions([parse(source) for source in sources])
+    gates = Gates(definitions)
+    with _naming(sources):
+        structure = gates.top(top)
+
+    expressions = Expressions(definitions)
+    events = [definitions.events.by_name[name] for name in structure.names]
+    laws = {event.name: expressions.law(event.element, event) for event in events if not event.group}
+    groups = []
+    for group in dict.fromkeys(event.group for event in events if event.group):
+        members = [member.name for member in definitions.groups[group]]
+        groups.append(common_cause(group, members, expressions))
+        laws |= dict.fromkeys(members, expressions.law(part(group.element, "distribution"), group))
+    # A member that the top event ignores still counts in its group's size, so it stays, to no effect.
+    if ignored := sorted(laws.keys() - structure.names):
+        structure = series(structure, parallel(NEVER, *ignored))
+    with _naming(sources):
+        return System(structure, laws, common_cause=groups)
+
+
+@contextmanager
+def _naming(sources: Sequence[Source]) -> Iterator[None]:
+    """Names the files in an error about the model as a whole."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(f"{', '.join(source.label for source in sources)}: {error}") from None

@@ -1,0 +1,139 @@
+"""What the files of a model define, and what a name means in each container."""
+
+from fastrel._checks import suggestion
+from fastrel.io.openpsa.elements import Element
+
+EVENTS = ("gate", "basic-event", "house-event")
+
+_DATA = {"define-basic-event", "define-house-event", "define-parameter"}
+_LOGIC = _DATA | {"define-gate", "define-component", "define-CCF-group"}
+# The standard puts gates in fault trees and data in either; a definition means the same a level further out.
+_CONTENTS = {
+    "opsa-mef": (_LOGIC - {"define-component"}) | {"define-fault-tree", "model-data"},
+    "model-data": _DATA | {"define-CCF-group"},
+    "define-fault-tree": _LOGIC,
+    "define-component": _LOGIC,
+}
+_LONGEST_PATH = 1000  # characters; every definition stores its path, so memory would grow as a square
+
+
+class Definition:
+    """An event, a parameter or a common-cause group."""
+
+    __slots__ = ("element", "group", "kind", "name", "scope")
+
+    def __init__(self, kind: str, name: str, scope: str, element: Element) -> None:
+        self.kind = kind  # the tag that refers to it
+        self.name = name  # unique in the model: its full path if it is private
+        self.scope = scope  # the path of its container with a final dot, or "" outside any
+        self.element = element
+        self.group: Definition | None = None  # the common-cause group of a basic event
+
+    def __str__(self) -> str:
+        return f"{self.kind.replace('-', ' ')} {self.name!r}"
+
+
+class _Names:
+    """One name space: that of the events or that of the parameters."""
+
+    def __init__(self) -> None:
+        self.by_name: dict[str, Definition] = {}
+        self.by_path: dict[str, Definition] = {}
+
+    def add(self, kind: str, element: Element, scope: str, private: bool) -> Definition:
+        name = element.text("name")
+        path = scope + name
+        definition = Definition(kind, path if private else name, scope, element)
+        if earlier := self.by_name.get(definition.name) or self.by_path.get(path):
+            raise element.error(
+                f"{definition.name!r} is defined twice; the other is at {earlier.element.place}"
+            )
+        self.by_name[definition.name] = self.by_path[path] = definition
+        return definition
+
+    def find(self, reference: Element, kind: str, scope: str) -> Definition:
+        """The container's own names come first, then public names, then full paths."""
+        name = reference.text("name")
+        reference.arguments(0)
+        other = None
+        for found in (self.by_path.get(scope + name), self.by_name.get(name), self.by_path.get(name)):
+            if found is not None:
+                if kind in (found.kind, "event"):
+                    return found
+                other = found
+        wanted = f"{kind.replace('-', ' ')} {name!r}"
+        if other is not None:
+            raise reference.error(f"{wanted} is not defined, but there is a {other} at {other.element.place}")
+        for path in self.by_name:
+            if path.endswith("." + name):
+                raise reference.error(f"{wanted} is not defined here; the private one is called {path!r}")
+        raise reference.error(f"{wanted} is not defined{suggestion(name, self.by_name)}")
+
+
+def _is_private(element: Element, inherited: bool) -> bool:
+    if "role" not in element.attributes:
+        return inherited
+    role = element.text("role")
+    if role not in ("public", "private"):
+        raise element.error(f"a role is public or private, not {role!r}")
+    return role == "private"
+
+
+def part(group: Element, *tags: str) -> Element:
+    """The one child of a common-cause group that has one of these tags."""
+    found = [child for child in group.children if child.tag in tags]
+    if len(found) != 1:
+        raise group.error(f"a common-cause group needs one <{tags[0]}>, not {len(found)}")
+    return found[0]
+
+
+class Definitions:
+    def __init__(self, roots: list[Element]) -> None:
+        self.events = _Names()
+        self.parameters = _Names()
+        self.groups: dict[Definition, list[Definition]] = {}  # the members of each
+        groups = []
+        pending = [(root, "", False) for root in reversed(roots)]
+        while pending:
+            element, scope, private = pending.pop()
+            private = _is_private(element, private)
+            kind = element.tag.removeprefix("define-")
+            if kind in EVENTS:
+                self.events.add(kind, element, scope, private)
+            elif kind == "parameter":
+                self.parameters.add(kind, element, scope, private)
+            elif kind == "CCF-group":
+                groups.append((Definition("CCF group", element.text("name"), scope, element), private))
+            else:
+                inner = self._enter(element, scope)
+                pending += [(child, inner, private) for child in reversed(element.children)]
+        for group, private in groups:
+            members = part(group.element, "members").arguments()
+            self.groups[group] = [self._add_member(member, group, private) for member in members]
+        self.gates = [event for event in self.events.by_name.values() if event.kind == "gate"]
+
+    @staticmethod
+    def _enter(container: Element, scope: str) -> str:
+        for child in container.children:
+            if child.tag.endswith("include"):
+                raise child.error(f"<{child.tag}> is not supported; name every file of the model instead")
+            if child.tag not in _CONTENTS[container.tag]:
+                raise child.error(f"<{child.tag}> is not supported in <{container.tag}>")
+        if container.tag.startswith("define-"):
+            scope += container.text("name") + "."
+        if len(scope) > _LONGEST_PATH:
+            raise container.error(
+                f"the path of this container is past the limit of {_LONGEST_PATH} characters"
+            )
+        return scope
+
+    def _add_member(self, member: Element, group: Definition, private: bool) -> Definition:
+        """The group defines its members, though a bare <define-basic-event> may declare one as well."""
+        if member.tag != "basic-event":
+            raise member.error(f"the members of {group} must be <basic-event>, not <{member.tag}>")
+        name = member.text("name")
+        event = self.events.by_path.get(group.scope + name) or (not private and self.events.by_name.get(name))
+        if not event or event.kind != "basic-event" or event.group or event.element.children:
+            event = self.events.add("basic-event", member, group.scope, private)
+        event.group = group
+        return event

@@ -1,0 +1,52 @@
+"""Common-cause groups."""
+
+import math
+from typing import Any
+
+from fastrel._errors import ModelError
+from fastrel.io.openpsa.definitions import Definition, part
+from fastrel.io.openpsa.expressions import Expressions
+from fastrel.structure import CommonCause
+
+_KEYWORDS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+
+
+def _factors(group: Definition, first: int, last: int, expressions: Expressions) -> list[float]:
+    """The factors by level, from `first`. One that states no level follows the one before it."""
+    holder = part(group.element, "factors", "factor")
+    by_level = {}
+    level = first - 1
+    for factor in holder.arguments() if holder.tag == "factors" else [holder]:
+        if factor.tag != "factor":
+            raise factor.error(f"{group}: <factors> takes <factor>, not <{factor.tag}>")
+        level = factor.integer("level") if "level" in factor.attributes else level + 1
+        if level in by_level or not first <= level <= last:
+            raise factor.error(
+                f"{group} takes one factor at each level from {first} to {last}, not this one at {level}"
+            )
+        by_level[level] = expressions.constant(factor, group)
+    for level in range(first, max(by_level)):
+        if level not in by_level:
+            raise holder.error(f"{group} has no factor at level {level}")
+    return [by_level[level] for level in sorted(by_level)]
+
+
+def common_cause(group: Definition, members: list[str], expressions: Expressions) -> CommonCause:
+    element, n = group.element, len(members)
+    model = element.text("model")
+    if model not in _KEYWORDS:
+        raise element.error(f"{group}: the model {model!r} is not supported; use {', '.join(_KEYWORDS)}")
+    if n < 2:
+        raise element.error(f"{group} needs at least two members")
+    for child in element.children:
+        if child.tag not in ("members", "distribution", "factors", "factor"):
+            raise child.error(f"<{child.tag}> is not supported in {group}")
+    keyword = _KEYWORDS[model]
+    factors = _factors(group, {"beta": n, "mgl": 2}.get(keyword, 1), n, expressions)
+    if keyword == "alpha" and all(0 <= factor <= 1 for factor in factors) and (total := math.fsum(factors)):
+        factors = [factor / total for factor in factors]  # only their ratios count
+    given: dict[str, Any] = {keyword: factors[0] if keyword == "beta" else factors}
+    try:
+        return CommonCause(members, split="probability", **given)
+    except ModelError as error:
+        raise element.error(f"{group}: {error}") from None
