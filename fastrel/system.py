@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Protocol
 
+from fastrel._checks import number, whole
 from fastrel._errors import ModelError
 from fastrel._kernels import lifetime as kernel
-from fastrel._limits import MAX_COMPONENTS
+from fastrel._limits import MAX_COMPONENTS, MAX_MINIMAL_SETS
 from fastrel.lifetimes import Lifetime, as_lifetime
 from fastrel.structure.common_cause import CommonCause
-from fastrel.structure.lowering import compile_structure
+from fastrel.structure.lowering import compile_structure, memory_limit
 from fastrel.structure.names import Names, in_order, name_set, one_for_each, unknown_component
 from fastrel.structure.node import Part, Structure, as_structure
 
 if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+    from numpy.typing import ArrayLike, NDArray
+
+    from fastrel._kernels.analysis import Analysis
     from fastrel._kernels.structure import CompiledStructure
 
 
@@ -59,8 +66,8 @@ class System(Lifetime):
         position = {name: index for index, name in enumerate(names)}
         groups = _checked_groups(common_cause, position)
         events = _event_laws(lifetimes, groups)
-        shared = [members for group in groups for members in group._shared_events()]
-        self._set(structure=structure, _position=position, _compiled=compile_structure(structure, shared))
+        compiled = compile_structure(structure, _shared_events(groups))
+        self._set(structure=structure, _position=position, _compiled=compiled)
         self._bind(lifetimes, groups, events)
 
     def _bind(
@@ -89,6 +96,68 @@ class System(Lifetime):
         return self._with_own_laws(
             {name: method._improve(name, self._own_law(name)) for name in name_set(names)}
         )
+
+    def importance(self, t: float) -> pd.DataFrame:
+        """How much each component matters at time `t`: a row for each, then for each shared event.
+
+        The columns are component, birnbaum, criticality, fussell_vesely, raw, rrw, improvement_potential
+        and barlow_proschan. A ratio is inf where only its divisor is zero, and NaN where both terms are.
+        """
+        from fastrel.analysis.importance import importance_table
+
+        shared = [f"[{', '.join(members)}]" for members in _shared_events(self.common_cause)]
+        return importance_table(
+            self._compiled, self._handle, self._events, [*self.names, *shared], number("t", t)
+        )
+
+    def minimal_cuts(self, max_order: int | None = None) -> list[tuple[str, ...]]:
+        """The minimal sets of components whose failure fails the system, smallest first."""
+        return self._minimal_sets(True, max_order)
+
+    def minimal_paths(self, max_order: int | None = None) -> list[tuple[str, ...]]:
+        """The minimal sets of components that keep the system working, smallest first."""
+        return self._minimal_sets(False, max_order)
+
+    def signature(self) -> NDArray[np.float64]:
+        """For like components, the probability that the first, second, ... failure fails the system."""
+        from fastrel.analysis.signatures import signature
+
+        if not self._compiled.coherent:
+            raise ModelError(
+                "a signature needs a coherent structure, but in this one a failure can mend the system"
+            )
+        return signature(self._analysis(), len(self.names))
+
+    def survival_signature(self, types: Mapping[Any, Any]) -> pd.DataFrame:
+        """The probability that the system works, given how many components of each type do.
+
+        `types` maps each name to its type, or each type to a list of its names. The table has a column
+        of counts for each type, then the column probability.
+        """
+        from fastrel.analysis.signatures import survival_signature
+
+        return survival_signature(self._analysis(), self.names, types)
+
+    def probability(self, reliabilities: Mapping[Any, ArrayLike] | ArrayLike) -> Any:
+        """The probability that the system works, given that of each component in place of its law.
+
+        `reliabilities` maps each name to a number or an array, or is one for all. They are broadcast.
+        """
+        from fastrel.analysis.probability import probability
+
+        return probability(self._compiled, self._laws, self.common_cause, reliabilities)
+
+    def _analysis(self) -> Analysis:
+        """The analysis of the structure alone, without the shared events."""
+        from fastrel._kernels.analysis import Analysis
+
+        return Analysis(
+            compile_structure(self.structure) if self.common_cause else self._compiled, memory_limit()
+        )
+
+    def _minimal_sets(self, cuts: bool, max_order: int | None) -> list[tuple[str, ...]]:
+        order = sys.maxsize if max_order is None else whole("max_order", max_order, 0, sys.maxsize)
+        return self._analysis().minimal_sets(self.names, cuts, min(order, len(self.names)), MAX_MINIMAL_SETS)
 
     def _positions(self, names: Names) -> list[int]:
         """The positions among `_events` on which an improvement of `names` acts."""
@@ -174,6 +243,10 @@ def _checked_groups(given: Any, names: Mapping[str, int]) -> tuple[CommonCause, 
                 raise group._error(f"{name!r} is already in another group")
             grouped.add(name)
     return groups
+
+
+def _shared_events(groups: tuple[CommonCause, ...]) -> list[tuple[str, ...]]:
+    return [members for group in groups for members in group._shared_events()]
 
 
 def _event_laws(laws: dict[str, Lifetime], groups: tuple[CommonCause, ...]) -> tuple[Lifetime, ...]:

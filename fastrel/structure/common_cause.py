@@ -10,11 +10,15 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from fastrel._checks import number
 from fastrel._errors import ModelError
 from fastrel._limits import MAX_SHARED_EVENTS
 from fastrel.lifetimes import Fixed, Law, Lifetime, Mixture, Reduced, as_lifetime
 from fastrel.structure.names import Names, in_order, name_set
+
+Array = np.ndarray[Any, np.dtype[np.float64]]
 
 # Published alpha factors are rounded, so their sum is seldom exactly 1.
 _SUM_TOLERANCE = 0.01
@@ -113,6 +117,25 @@ class CommonCause:
         by_size = {size: self._share_of(law, share) for size, share in self._shares.items()}
         own = dict.fromkeys(self._names, by_size[1]) if self._law is None else {}
         return own, [by_size[len(members)] for members in self._shared_events()]
+
+    def _event_reliabilities(
+        self, laws: Mapping[str, Lifetime], given: Mapping[str, Array]
+    ) -> tuple[Array, list[Array]]:
+        """The reliability of each member's own event, and of the shared events, from that of the members."""
+        if self._law is not None:
+            raise self._error("its shared events have a law of their own, which reliabilities cannot replace")
+        first, *others = self._names
+        for name in others:
+            if not np.allclose(given[name], given[first], rtol=0, atol=0, equal_nan=True):
+                raise self._error(
+                    f"its members must have the same reliability, but {first!r} and {name!r} differ"
+                )
+        total, linear = given[first], self._splits_probability(laws[first])
+        by_size = {
+            size: (1 - share) + share * total if linear else total**share
+            for size, share in self._shares.items()
+        }
+        return by_size[1], [by_size[len(members)] for members in self._shared_events()]
 
     def _detached(self, laws: Mapping[str, Lifetime]) -> "CommonCause":
         """The same group with a law of its own, so that its shared events no longer follow its members."""

@@ -1,0 +1,103 @@
+"""The table of importance measures."""
+
+import math
+from collections.abc import Callable, Sequence
+from operator import methodcaller
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fastrel._kernels import lifetime as kernel
+from fastrel._kernels.analysis import Analysis
+from fastrel._kernels.call import warn_inaccurate
+from fastrel._kernels.structure import CompiledStructure
+from fastrel._limits import MAX_CUT_STEPS
+from fastrel.lifetimes import Fixed, Lifetime, Mixture, Uniform
+from fastrel.structure.lowering import memory_limit
+
+Array = NDArray[np.float64]
+
+_SHARE_TOLERANCE = 1e-9
+_BLOCK_CELLS = 1 << 22  # components times points held at once: 32 MiB for each array
+
+
+def importance_table(
+    structure: CompiledStructure,
+    system: kernel.Handle,
+    events: Sequence[Lifetime],
+    labels: Sequence[str],
+    t: float,
+) -> pd.DataFrame:
+    analysis = Analysis(structure, memory_limit())
+    handles = [event._handle for event in events]
+    chances = _for_each(handles, lambda law: (law.at(kernel.SF, t), law.at(kernel.CDF, t))).reshape(-1, 2)
+    risk, measures = analysis.importances(chances, MAX_CUT_STEPS)
+    birnbaum, risk_if_works, risk_if_fails, completes_cut = measures.T
+    fails = chances[:, 1]
+    with np.errstate(all="ignore"):
+        columns = {
+            "component": labels,
+            "birnbaum": birnbaum,
+            "criticality": birnbaum * fails / risk,
+            "fussell_vesely": np.minimum(completes_cut * fails / risk, 1),
+            "raw": risk_if_fails / risk,
+            "rrw": risk / risk_if_works,
+            "improvement_potential": birnbaum * fails,
+        }
+    return pd.DataFrame(columns | {"barlow_proschan": _barlow_proschan(analysis, structure, system, handles)})
+
+
+def _for_each(laws: Sequence[kernel.Handle], evaluate: Callable[[kernel.Handle], object]) -> Array:
+    """A row for each law, with one call for each distinct one."""
+    row = {law: number for number, law in enumerate(dict.fromkeys(laws))}
+    values = np.array([evaluate(law) for law in row], dtype=float)
+    return values if len(row) == len(laws) else values[[row[law] for law in laws]]
+
+
+def _barlow_proschan(
+    analysis: Analysis, structure: CompiledStructure, system: kernel.Handle, laws: Sequence[kernel.Handle]
+) -> Array:
+    """The probability that each component's failure is the one that fails the system."""
+    if not system.is_lifetime:
+        return np.full(len(laws), math.nan)
+    at_once, ever = _for_each(laws, _failure_limits).reshape(-1, 2).T
+    if np.array_equal(at_once, ever):  # nothing fails after time zero, so failures have no order
+        return np.full(len(laws), math.nan)
+    shares = _critical_failures(analysis, system, laws)
+    system_at_once, system_ever = _failure_limits(system)
+    if system_at_once > 0:
+        # Failures at time zero are put in a random order, by spreading each evenly over a unit of time.
+        spread = {q: _spread(q) for q in set(at_once.tolist())}
+        surrogates = [spread[q] for q in at_once.tolist()]
+        shares += _critical_failures(analysis, kernel.system(structure, surrogates), surrogates)
+    miss = abs(math.fsum(shares) - system_ever)
+    if not miss <= _SHARE_TOLERANCE * system_ever:
+        warn_inaccurate(
+            f"barlow_proschan may be inaccurate: its sum misses the failure probability by {miss:.1e}"
+        )
+    return np.clip(shares, 0, 1)
+
+
+def _failure_limits(law: kernel.Handle) -> tuple[float, float]:
+    return law.at(kernel.CDF, 0.0), law.at(kernel.CDF, math.inf)
+
+
+def _spread(probability: float) -> kernel.Handle:
+    laws = [Uniform(low=0, high=1), Fixed(reliability=1)]
+    return Mixture(laws, weights=[probability, 1 - probability])._handle
+
+
+def _critical_failures(analysis: Analysis, system: kernel.Handle, laws: Sequence[kernel.Handle]) -> Array:
+    """The integral over t > 0 of each component's Birnbaum measure times its density."""
+    anchors, offsets, weights = kernel.failure_rule(system)
+    shares = np.zeros(len(laws))
+    step = max(1, _BLOCK_CELLS // len(laws))
+    for start in range(0, len(weights), step):
+        block = slice(start, start + step)
+        hazards = _for_each(laws, methodcaller("hazards", anchors[block], offsets[block]))
+        works, fails = np.exp(-hazards[:, 0]), -np.expm1(-hazards[:, 0])
+        # The hazard is infinite where nothing survives.
+        mass = np.where(works > 0, hazards[:, 1], 0) * weights[block] * works
+        shares += analysis.critical_failures(works, fails, mass)
+    return shares

@@ -1,0 +1,260 @@
+/* Importance measures, from one pass up the graphs and one pass down.
+ *
+ * The pass up finds the chances from each node on. The pass down finds the probability of reaching each
+ * node, and from both how a module depends on each input. Modules are independent, so the chain rule
+ * carries that down to the components. The conditional risks are sums of positive terms throughout. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis/gaps.h"
+
+typedef struct passes {
+    const fr_analysis *analysis;
+    fr_chance *units, *nodes;
+    double *reach;       /* by node */
+    double *gap, *scale; /* by level: the module's own Birnbaum measure, and the size of its terms */
+    double *birnbaum;    /* by unit */
+} passes;
+
+static void add_scaled(fr_chance *sum, double weight, fr_chance term)
+{
+    sum->works += weight * term.works;
+    sum->fails += weight * term.fails;
+}
+
+static size_t count_units(const fr_analysis *analysis)
+{
+    return (size_t)analysis->n_components + analysis->n_graphs;
+}
+
+static bool open_passes(fr_call *call, const fr_analysis *analysis, passes *p)
+{
+    *p = (passes){.analysis = analysis};
+    return fr_analysis_afford(call, analysis, (double)analysis->n_nodes * (sizeof *p->nodes + sizeof *p->reach)) &&
+           (p->units = fr_alloc(call, count_units(analysis), sizeof *p->units)) &&
+           (p->nodes = fr_alloc(call, analysis->n_nodes, sizeof *p->nodes)) &&
+           (p->reach = fr_alloc(call, analysis->n_nodes, sizeof *p->reach)) &&
+           (p->gap = fr_alloc(call, analysis->n_levels, sizeof *p->gap)) &&
+           (p->scale = fr_alloc(call, analysis->n_levels, sizeof *p->scale)) &&
+           (p->birnbaum = fr_alloc(call, count_units(analysis), sizeof *p->birnbaum));
+}
+
+static void close_passes(passes *p)
+{
+    free(p->units);
+    free(p->nodes);
+    free(p->reach);
+    free(p->gap);
+    free(p->scale);
+    free(p->birnbaum);
+}
+
+static void pass_up(passes *p, const fr_graph *graph)
+{
+    for (uint32_t node = graph->first_node; node < graph->end_node; node++) {
+        fr_branch branch = p->analysis->nodes[node];
+        fr_chance unit = p->units[p->analysis->unit_at[branch.level]];
+        fr_chance works = p->nodes[branch.works], fails = p->nodes[branch.fails];
+        p->nodes[node] = (fr_chance){unit.works * works.works + unit.fails * fails.works,
+                                     unit.works * works.fails + unit.fails * fails.fails};
+        p->reach[node] = 0;
+    }
+}
+
+static void pass_down(passes *p, const fr_graph *graph)
+{
+    const fr_branch *branches = p->analysis->nodes;
+    p->reach[graph->root] = 1;
+    uint32_t node = graph->end_node;
+    for (uint32_t level = graph->first_level; level < graph->end_level; level++) {
+        fr_chance unit = p->units[p->analysis->unit_at[level]];
+        double gap = 0, scale = 0;
+        while (node > graph->first_node && branches[node - 1].level == level) {
+            fr_branch branch = branches[--node];
+            double reach = p->reach[node], size;
+            gap += reach * fr_rough_gap(p->nodes[branch.works], p->nodes[branch.fails], &size);
+            scale += reach * size;
+            p->reach[branch.works] += reach * unit.works;
+            p->reach[branch.fails] += reach * unit.fails;
+        }
+        p->gap[level] = gap;
+        p->scale[level] = scale;
+    }
+}
+
+/* Both passes, from the components' chances. */
+static bool run_passes(fr_call *call, passes *p)
+{
+    const fr_analysis *analysis = p->analysis;
+    p->nodes[FR_FAILED] = (fr_chance){0, 1};
+    p->nodes[FR_WORKS] = (fr_chance){1, 0};
+    for (uint32_t g = 0; g < analysis->n_graphs; g++) {
+        const fr_graph *graph = &analysis->graphs[g];
+        pass_up(p, graph);
+        pass_down(p, graph);
+        p->units[analysis->n_components + g] = p->nodes[graph->root];
+    }
+    return fr_tick(call, 10 * (uint64_t)analysis->n_nodes);
+}
+
+static void chain_birnbaum(passes *p)
+{
+    const fr_analysis *analysis = p->analysis;
+    p->birnbaum[count_units(analysis) - 1] = 1;
+    for (uint32_t g = analysis->n_graphs; g-- > 0;)
+        for (uint32_t level = analysis->graphs[g].first_level; level < analysis->graphs[g].end_level; level++)
+            p->birnbaum[analysis->unit_at[level]] = p->birnbaum[analysis->n_components + g] * p->gap[level];
+}
+
+/* Finds again, without subtraction, the gap of each level that lost too many digits. */
+static bool refine_gaps(fr_call *call, passes *p)
+{
+    const fr_analysis *analysis = p->analysis;
+    fr_gaps gaps = {.analysis = analysis, .units = p->units, .nodes = p->nodes};
+    uint32_t level = FR_BOTTOM;
+    bool lost = false;
+    for (uint32_t node = 2; node < analysis->n_nodes; node++) {
+        fr_branch branch = analysis->nodes[node];
+        if (branch.level != level) {
+            level = branch.level;
+            lost = fabs(p->gap[level]) < FR_SOUND_FRACTION * p->scale[level];
+            if (lost)
+                p->gap[level] = 0;
+        }
+        if (lost && p->reach[node] > 0) {
+            double gap;
+            if (!fr_exact_gap(call, &gaps, branch.works, branch.fails, &gap))
+                break;
+            p->gap[level] += p->reach[node] * gap;
+        }
+    }
+    fr_gaps_free(&gaps);
+    return call->status == FASTREL_OK;
+}
+
+/* How a module depends on the input of each level. The paths that test the input are summed by level.
+ * Those that skip it count for both of its states, and are summed in a segment tree over the levels:
+ * a running sum would have to take each edge off again where it ends. */
+typedef struct conditionals {
+    fr_chance *if_works, *if_fails, *skips;
+    double *completions;
+} conditionals;
+
+static void add_skip(const passes *p, const fr_graph *graph, conditionals *c, uint32_t from, uint32_t node,
+                     double weight)
+{
+    size_t n = p->analysis->n_levels;
+    uint32_t to = node > FR_WORKS ? p->analysis->nodes[node].level : graph->end_level;
+    for (size_t low = n + from, high = n + to; low < high; low /= 2, high /= 2) {
+        if (low % 2)
+            add_scaled(&c->skips[low++], weight, p->nodes[node]);
+        if (high % 2)
+            add_scaled(&c->skips[--high], weight, p->nodes[node]);
+    }
+}
+
+static bool condition(fr_call *call, const passes *p, const fr_graph *graph, conditionals *c)
+{
+    add_skip(p, graph, c, graph->first_level, graph->root, 1);
+    for (uint32_t node = graph->first_node; node < graph->end_node; node++) {
+        fr_branch branch = p->analysis->nodes[node];
+        fr_chance unit = p->units[p->analysis->unit_at[branch.level]];
+        double reach = p->reach[node];
+        add_scaled(&c->if_works[branch.level], reach, p->nodes[branch.works]);
+        add_scaled(&c->if_fails[branch.level], reach, p->nodes[branch.fails]);
+        add_skip(p, graph, c, branch.level + 1, branch.works, reach * unit.works);
+        add_skip(p, graph, c, branch.level + 1, branch.fails, reach * unit.fails);
+        if (!fr_tick(call, 40))
+            return false;
+    }
+    for (uint32_t level = graph->first_level; level < graph->end_level; level++)
+        for (size_t i = (size_t)p->analysis->n_levels + level; i > 0; i /= 2) {
+            add_scaled(&c->if_works[level], 1, c->skips[i]);
+            add_scaled(&c->if_fails[level], 1, c->skips[i]);
+        }
+    return true;
+}
+
+static double risk_given(fr_chance module, const fr_importance *importance)
+{
+    return module.works * importance->risk_if_works + module.fails * importance->risk_if_fails;
+}
+
+/* `units` comes in zeroed, and goes out with the importance of every unit. */
+static bool chain_importances(fr_call *call, const passes *p, conditionals *c, uint64_t steps, fr_importance *units)
+{
+    const fr_analysis *analysis = p->analysis;
+    size_t top = count_units(analysis) - 1;
+    for (size_t unit = 0; unit < top; unit++) /* what stays for a component that no module reads */
+        units[unit].risk_if_works = units[unit].risk_if_fails = p->units[top].fails;
+    units[top] = (fr_importance){1, 0, 1, 1};
+
+    for (uint32_t g = analysis->n_graphs; g-- > 0;) {
+        const fr_graph *graph = &analysis->graphs[g];
+        const fr_importance *module = &units[analysis->n_components + g];
+        if (!condition(call, p, graph, c) ||
+            (analysis->coherent && !graph->is_vote &&
+             !fr_cut_completions(call, analysis, graph, p->units, &steps, c->completions)))
+            return false;
+        for (uint32_t level = graph->first_level; level < graph->end_level; level++) {
+            /* Whenever a vote has failed, each of its failed inputs is in a minimal cut that has failed. */
+            double completion = graph->is_vote ? c->if_fails[level].fails : c->completions[level];
+            units[analysis->unit_at[level]] = (fr_importance){
+                p->birnbaum[analysis->unit_at[level]],
+                risk_given(c->if_works[level], module),
+                risk_given(c->if_fails[level], module),
+                completion * module->completes_cut,
+            };
+        }
+    }
+    for (size_t unit = 0; unit < top && !analysis->coherent; unit++)
+        units[unit].completes_cut = NAN;
+    return true;
+}
+
+bool fr_importances(fr_call *call, const fr_analysis *analysis, const fr_chance *components, uint64_t max_steps,
+                    fr_importance *importances, double *risk)
+{
+    passes p;
+    conditionals c = {0};
+    fr_importance *units = NULL;
+    size_t n = analysis->n_components, n_levels = analysis->n_levels;
+    if (open_passes(call, analysis, &p) && (c.if_works = fr_alloc(call, 4 * n_levels, sizeof(fr_chance))) &&
+        (c.completions = fr_alloc(call, n_levels, sizeof(double))) &&
+        (units = fr_alloc(call, count_units(analysis), sizeof *units))) {
+        c.if_fails = c.if_works + n_levels;
+        c.skips = c.if_fails + n_levels;
+        memcpy(p.units, components, n * sizeof *components);
+        if (run_passes(call, &p) && refine_gaps(call, &p)) {
+            chain_birnbaum(&p);
+            chain_importances(call, &p, &c, max_steps, units);
+            memcpy(importances, units, n * sizeof *units);
+            *risk = p.units[count_units(analysis) - 1].fails;
+        }
+    }
+    close_passes(&p);
+    free(c.if_works);
+    free(c.completions);
+    free(units);
+    return call->status == FASTREL_OK;
+}
+
+/* Rough gaps will do here: their error is a rounding of the system's failure probability, and each
+ * component's masses add up to at most 1. */
+bool fr_critical_failures(fr_call *call, const fr_analysis *analysis, size_t n_points, const double *works,
+                          const double *fails, const double *mass, double *shares)
+{
+    passes p;
+    bool going = open_passes(call, analysis, &p);
+    for (size_t point = 0; going && point < n_points; point++) {
+        for (size_t i = 0; i < analysis->n_components; i++)
+            p.units[i] = (fr_chance){works[i * n_points + point], fails[i * n_points + point]};
+        going = run_passes(call, &p);
+        chain_birnbaum(&p);
+        for (size_t i = 0; i < analysis->n_components; i++)
+            shares[i] += p.birnbaum[i] * mass[i * n_points + point];
+    }
+    close_passes(&p);
+    return going;
+}
