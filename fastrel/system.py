@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 
 class _Method(Protocol):
+    def _for_set(self, names: tuple[str, ...]) -> _Method: ...
     def _improve(self, name: str, law: Lifetime) -> Lifetime: ...
 
 
@@ -93,9 +94,9 @@ class System(Lifetime):
         """
         if isinstance(method, type) or not hasattr(method, "_improve"):
             raise ModelError(f"method must be an improvement such as Hot() or Cold(), not {method!r:.60}")
-        return self._with_own_laws(
-            {name: method._improve(name, self._own_law(name)) for name in name_set(names)}
-        )
+        members = name_set(names)
+        method = method._for_set(members)
+        return self._with_own_laws({name: method._improve(name, self._own_law(name)) for name in members})
 
     def importance(self, t: float) -> pd.DataFrame:
         """How much each component matters at time `t`: a row for each, then for each shared event.
