@@ -3,10 +3,12 @@
 pandas and SciPy are imported only by the calls that need them.
 """
 
+from fastrel.equivalence.designs import best_designs
 from fastrel.equivalence.factors import mref, sref
 from fastrel.equivalence.methods import METHODS, Cold, Hot, Method, MinimalRepair, Reduce, Switched, Warm
 from fastrel.equivalence.sets import subsets
 from fastrel.equivalence.study import Study
+from fastrel.equivalence.surface import factor_surface
 from fastrel.equivalence.tables import wide
 
 __all__ = [
@@ -19,6 +21,8 @@ __all__ = [
     "Study",
     "Switched",
     "Warm",
+    "best_designs",
+    "factor_surface",
     "mref",
     "sref",
     "subsets",

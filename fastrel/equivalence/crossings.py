@@ -63,7 +63,7 @@ def _gaps(first: Lifetime, second: Lifetime, times: Array) -> Array:
 
 
 def leads(first: Lifetime, second: Lifetime, times: Array) -> tuple[Array, NDArray[np.bool_]]:
-    """The times, from a scan that starts with `times`, at which one curve leads, and whether it is `first`."""
+    """Those of `times`, and of closer looks, at which one curve leads; and whether that is `first`."""
     gaps = _gaps(first, second, times)
     for _ in range(_ZOOMS):
         # Two crossings may hide where the gap dips towards zero: look closer if a parabola could get there.

@@ -1,7 +1,6 @@
 """The ways to improve a component. A method is an immutable recipe that turns a law into a better one."""
 
 import math
-import numbers
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self
@@ -11,6 +10,7 @@ from fastrel._errors import ModelError
 from fastrel._limits import MAX_SPARES
 from fastrel.lifetimes import Lifetime, Standby, as_lifetime
 from fastrel.lifetimes.derived import Duplicated, MinimallyRepaired, Reduced
+from fastrel.lifetimes.standby import as_switch
 from fastrel.structure.names import by_name
 
 
@@ -74,15 +74,6 @@ def _lifetime(argument: str, value: Any) -> Lifetime:
         return as_lifetime(value)
     except ModelError as error:
         raise ModelError(f"{argument}: {error}") from None
-
-
-def _switch(value: Any) -> float | Lifetime:
-    if not (value is None or isinstance(value, numbers.Number | str)):
-        return _lifetime("switch", value)
-    probability = number("switch", value)
-    if not 0 <= probability <= 1:
-        raise ModelError(f"switch must be a probability from 0 to 1, or a lifetime, not {probability!r}")
-    return probability
 
 
 def _brief(value: Any, exact: bool) -> str:
@@ -252,7 +243,7 @@ class Switched(Method):
 
     def __init__(self, switch: Any, spares: int = 1) -> None:
         vars(self).update(
-            switch=_one_or_each("switch", switch, _switch), spares=whole("spares", spares, 1, MAX_SPARES)
+            switch=_one_or_each("switch", switch, as_switch), spares=whole("spares", spares, 1, MAX_SPARES)
         )
 
     def _build(self, law: Lifetime) -> Lifetime:
@@ -277,7 +268,7 @@ class Warm(Method):
         vars(self).update(
             dormant=_one_or_each("dormant", dormant, lambda law: _lifetime("dormant", law)),
             spares=whole("spares", spares, 1, MAX_SPARES),
-            switch=_one_or_each("switch", switch, _switch),
+            switch=_one_or_each("switch", switch, as_switch),
             aging=aging,
         )
 

@@ -21,6 +21,7 @@ from fastrel.equivalence.factors import Array, Targets, check_reducible, is_expo
 from fastrel.equivalence.methods import Cold, Hot, ImprovedLaws, Method, check_method, distinct_labels
 from fastrel.equivalence.sets import Names, check_sets, check_system, set_label
 from fastrel.equivalence.tables import Columns, check_cells, frame
+from fastrel.structure.names import in_order
 from fastrel.system import System
 
 if TYPE_CHECKING:
@@ -35,8 +36,9 @@ _KEPT_COMPONENTS = 200_000  # designs with more components in all are rebuilt fo
 
 def _each(argument: str, values: Any, check: Callable[[Any], T]) -> tuple[T, ...]:
     """A non-empty list of checked values, for which one value will do."""
-    several = isinstance(values, Iterable) and not isinstance(values, str) and getattr(values, "ndim", 1)
-    checked = tuple(check(value) for value in (values if several else [values]))
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    listed = in_order(values, argument) if several else [values]
+    checked = tuple(map(check, listed))
     if not checked:
         raise ModelError(f"{argument} must not be empty")
     return checked

@@ -1,0 +1,69 @@
+"""The front in the mean, by branch and bound.
+
+The mean depends on whole survival curves, and those of a component's choices may cross, so there need be no
+best choice to bound with. Those that no other choice covers are then put in parallel, which covers them all.
+"""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from fastrel.equivalence.crossings import leads, scan_times
+from fastrel.equivalence.designs.bounds import Part, Search
+from fastrel.equivalence.designs.front import Array, Front, Indices, Limits
+from fastrel.lifetimes import Lifetime
+from fastrel.structure import parallel
+from fastrel.system import System
+
+_STEPS_PER_EVENT = 50  # integrating one component's curve takes about as long as this many other steps
+
+
+def mean_front(
+    system: System, costs: Mapping[str, Array], laws: Mapping[str, Sequence[Lifetime]], limits: Limits
+) -> Front:
+    """`costs` and `laws` hold the choices of the components that have any, cheapest first."""
+    if not costs:
+        return Front(np.zeros(1), np.array([system.mttf()]), ())
+    scan = functools.cache(scan_times)
+
+    @functools.cache
+    def covers(first: Lifetime, second: Lifetime) -> bool:
+        """Whether `first` is nowhere behind `second`."""
+        times = np.unique(np.concatenate([scan(first), scan(second), [1.0]]))  # a constant has no scan times
+        return bool(leads(first, second, times)[1].all())
+
+    parts, candidates = zip(*(_part(name, costs[name], laws[name], covers) for name in costs), strict=True)
+
+    @functools.cache
+    def mean(picks: tuple[int, ...]) -> float:
+        limits.spend(_STEPS_PER_EVENT * (len(system._events) + 5))
+        chosen = zip(costs, candidates, picks, strict=True)
+        return system._with_own_laws({name: lifetimes[pick] for name, lifetimes, pick in chosen}).mttf()
+
+    def evaluate(picks: Indices) -> Array:
+        return np.array([mean(tuple(row)) for row in picks.tolist()])
+
+    return Search(parts, evaluate, limits).front()
+
+
+def _part(
+    name: str, costs: Array, laws: Sequence[Lifetime], covers: Callable[[Lifetime, Lifetime], bool]
+) -> tuple[Part, list[Lifetime]]:
+    """The choices that no cheaper one covers, and the lifetime of each pick."""
+    kept: list[int] = []
+    leading: list[int] = []
+    leaders = []  # for each pick, those up to it that no other covers
+    for choice, law in enumerate(laws):
+        if not any(covers(laws[kept[pick]], law) for pick in leading):
+            leading = [*(pick for pick in leading if not covers(law, laws[kept[pick]])), len(kept)]
+            leaders.append(leading)
+            kept.append(choice)
+    lifetimes = [laws[choice] for choice in kept]
+    ceilings = []
+    for picks in leaders:
+        if len(picks) > 1:
+            lifetimes.append(System(parallel(*picks), {pick: lifetimes[pick] for pick in picks}))
+        ceilings.append(len(lifetimes) - 1 if len(picks) > 1 else picks[0])
+    source = Front(costs[kept], np.zeros(len(kept)), ((name, np.array(kept)),))
+    return Part(source, costs[kept], np.array(ceilings)), lifetimes

@@ -1,0 +1,305 @@
+"""The factor surface: every way to reach a target with one factor for each component.
+
+Inside, a factor is held as a *share* from 0 (a perfect part) to 1 (the part as it is). That is the factor
+itself, or its reciprocal where the factor multiplies a parameter that lengthens life, such as a scale.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastrel import _checks
+from fastrel._errors import ModelError
+from fastrel._limits import MAX_TABLE_CELLS
+from fastrel.equivalence.factors import Array, check_reducible, is_exponential_series, rate_sums, targets
+from fastrel.equivalence.methods import Reduce, check_factor, checked_by_name
+from fastrel.equivalence.sets import Names, check_set, check_system
+from fastrel.equivalence.tables import frame
+from fastrel.system import System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Shares = dict[str, float]
+
+_PERFECT = 1e-100  # stands for a share of 0, which no parameter of a law may take
+_SMALLEST = (
+    1e-12  # of a factor's range: where `cheapest` stops, since a cost such as 1/factor has no value at 0
+)
+_DESCENTS = 6  # the local searches of `cheapest`, besides the one from equal factors
+
+
+class FactorSurface:
+    """The factors, one for each of `names`, with which a system just reaches a target."""
+
+    def __init__(self, system: System, target: Any, reduce: Any, level: float | None, on: str) -> None:
+        self._system = check_system(system)
+        self._names = check_set(system, "reduce", reduce)
+        self._on = check_reducible(system, self._names, on)
+        self._level = None if level is None else _checks.level(level)
+        self._target = targets(target, None if level is None else np.array([self._level]))
+        self._life = float(self._target.lives[0])
+        self._inverted = {name for name in self._names if self._lengthens(name)}
+
+    @property
+    def names(self) -> Names:
+        """The components that have a factor."""
+        return self._names
+
+    @property
+    def level(self) -> float | None:
+        """The survival level at which the target is matched, or None for the mean."""
+        return self._level
+
+    @property
+    def on(self) -> str:
+        """What the factors multiply."""
+        return self._on
+
+    @property
+    def rate_sum(self) -> float | None:
+        """For a series of exponentials, the total rate of `names` all over the surface; otherwise None."""
+        if not is_exponential_series(self._system):
+            return None
+        factors, _ = self._target.factors(self._system, self._names, self._on)
+        return float(rate_sums(self._system, self._names, self._on, factors)[0])
+
+    def solve(self, known: Mapping[Any, float]) -> float:
+        """The factor of the one component that `known` leaves out.
+
+        It is NaN if even a perfect part falls short, and 1 or more if the known factors are enough.
+        """
+        factors = self._for_names("known", known, check_factor)
+        unknown = [name for name in self._names if name not in factors]
+        if len(unknown) != 1:
+            left = ", ".join(map(repr, unknown)) or "none"
+            raise ModelError(f"known must give every factor but one; it leaves out {left:.200}")
+        found, _ = self._target.factors(self._reduced(factors), (unknown[0],), self._on)
+        return float(found[0])
+
+    def ranges(self) -> "pd.DataFrame":
+        """Each factor's `low` and `high` over the points that make no part worse.
+
+        Both are NaN if the target is out of reach, and 1 if the system meets it as it is.
+        """
+        ends = np.full((2, len(self._names)), math.nan)
+        if self._reachable():
+            for column, name in enumerate(self._names):
+                ends[:, column] = sorted(self._factor(name, share) for share in self._range(name, {}))
+        return frame({"component": np.array(self._names, dtype=object), "low": ends[0], "high": ends[1]})
+
+    def sample(self, n: int, rng: Any = None) -> "pd.DataFrame":
+        """`n` random points within the ranges, with a column for each component.
+
+        Components are taken in random order, each uniformly over the range that the earlier ones leave it.
+        `rng` is a seed or a NumPy generator.
+        """
+        count = _checks.whole("n", n, 0, MAX_TABLE_CELLS // len(self._names))
+        try:
+            generator = np.random.default_rng(rng)
+        except (TypeError, ValueError) as error:
+            raise ModelError(f"rng must be a seed or a NumPy generator: {error}") from None
+        self._require_reachable()
+        if self._surplus({}) > 1e-9:
+            raise ModelError("the system already passes the target, so no improvement lies on the surface")
+        points = [self._factors(self._random_point(generator)) for _ in range(count)]
+        return frame({name: np.array([point[name] for point in points]) for name in self._names})
+
+    def cheapest(self, cost: Any) -> dict[str, float]:
+        """The factors within the ranges that reach the target at the least `cost`.
+
+        `cost` is a function of the mapping from names to factors, or maps each name to a function of its
+        factor or to a price: the part then costs price * (1 - factor). The result is the best of several
+        local searches, which is the optimum where the problem is convex.
+        """
+        total = self._cost_function(cost)
+        self._require_reachable()
+        if self._surplus({}) >= 0:
+            return dict.fromkeys(self._names, 1.0)
+        low, high = np.array([self._range(name, {}) for name in self._names]).T
+        low = np.maximum(low, _SMALLEST * high)
+
+        def price(shares: Array) -> float:
+            return total(self._factors(self._named(shares)))
+
+        starts = [np.clip([point[name] for name in self._names], low, high) for point in self._starts()]
+        descended = []
+        for start in [starts[0], *sorted(starts[1:], key=price)[:_DESCENTS]]:
+            rough = self._descend(price, start, low, high, high)
+            fine = self._descend(price, rough, low, high, np.maximum(rough, 1e-3 * high))
+            descended += [self._settle(shares, low, high) for shares in (rough, fine)]
+        best = min([*(shares for shares in descended if shares is not None), *starts], key=price)
+        return self._factors(self._named(best))
+
+    def __repr__(self) -> str:
+        goal = "MTTF" if self._level is None else f"life at level {self._level:g}"
+        return f"<factor surface of {list(self._names)} on {self._on}, for {goal} {self._life:.6g}>"
+
+    # Shares and factors.
+
+    def _lengthens(self, name: str) -> bool:
+        if self._on in ("hazard", "time"):
+            return False
+        law = self._system._own_law(name)
+        time = law.isf(0.5 * (law.sf(0.0) + law.sf(math.inf))) if self._level is None else self._life
+        if not 0 < law.cumulative_hazard(time) < math.inf:
+            time = law.isf(0.5)
+        larger = Reduce(1 + 1e-6, self._on)._improve(name, law)
+        return bool(larger.cumulative_hazard(time) < law.cumulative_hazard(time))
+
+    def _factor(self, name: str, share: float) -> float:
+        """The factor for a share, or the share for a factor."""
+        if name not in self._inverted:
+            return share
+        return 1 / share if share else math.inf
+
+    def _factors(self, shares: Shares) -> dict[str, float]:
+        return {name: self._factor(name, max(share, _PERFECT)) for name, share in shares.items()}
+
+    def _named(self, shares: Array) -> Shares:
+        return dict(zip(self._names, shares.tolist(), strict=True))
+
+    def _for_names(self, argument: str, values: Any, check: Callable[[Any], Any]) -> Mapping[str, Any]:
+        if not hasattr(values, "items"):
+            raise ModelError(f"{argument} must be a mapping from component names, not {values!r:.60}")
+        checked = checked_by_name(argument, values, check)
+        for name in checked:
+            if name not in self._names:
+                hint = _checks.suggestion(name, self._names)
+                raise ModelError(f"{argument}: component {name!r} has no factor on this surface{hint}")
+        return checked
+
+    def _reduced(self, factors: Mapping[str, float]) -> System:
+        system = self._system
+        return system._with_own_laws(
+            {
+                name: Reduce(each, self._on)._improve(name, system._own_law(name))
+                for name, each in factors.items()
+            }
+        )
+
+    # The surface.
+
+    def _surplus(self, shares: Shares) -> float:
+        """By how much the target is passed, relatively. For a series of exponentials it is linear."""
+        system = self._reduced(self._factors(shares))
+        if self._level is not None:
+            return float(1 + system.cumulative_hazard(self._life) / math.log(self._level))
+        mean = system.mttf()
+        return 0.0 if mean == self._life else 1 - self._life / mean if mean else -math.inf
+
+    def _share(self, names: Names, others: Shares) -> float:
+        """The one share, at most 1, that `names` need beside the others; NaN if there is none."""
+        found, met = self._target.factors(self._reduced(self._factors(others)), names, self._on)
+        return 1.0 if met[0] else self._factor(names[0], float(found[0]))
+
+    def _reachable(self) -> bool:
+        first, *others = self._names
+        return not math.isnan(self._share((first,), dict.fromkeys(others, 0.0)))
+
+    def _require_reachable(self) -> None:
+        if not self._reachable():
+            raise ModelError("the target is unreachable: even perfect parts fall short of it")
+
+    def _range(self, name: str, chosen: Shares) -> tuple[float, float]:
+        """The shares open to `name`: from doing all that is left, to relying on perfect remaining parts."""
+        perfect = {other: 0.0 for other in self._names if other != name and other not in chosen}
+        low = self._share((name,), chosen)
+        high = self._share((name,), chosen | perfect) if perfect else low
+        return (0.0 if math.isnan(low) else low), (0.0 if math.isnan(high) else high)
+
+    def _point(self, order: Iterable[str], positions: Iterable[float]) -> Shares:
+        """The point at which each name in turn takes that position, from 0 to 1, in the range left to it."""
+        chosen: Shares = {}
+        for name, position in zip(order, positions, strict=True):
+            low, high = self._range(name, chosen)
+            chosen[name] = low + position * (high - low)
+        return chosen
+
+    def _random_point(self, generator: "np.random.Generator") -> Shares:
+        order = [self._names[index] for index in generator.permutation(len(self._names))]
+        return self._point(order, generator.random(len(order)).tolist())
+
+    # The cheapest point.
+
+    def _cost_function(self, cost: Any) -> Callable[[dict[str, float]], float]:
+        if callable(cost):
+            return lambda factors: _checks.number("the cost", cost(factors))
+        parts = self._for_names("cost", cost, lambda each: each if callable(each) else check_cost(each))
+        for name in self._names:
+            if name not in parts:
+                raise ModelError(f"cost has no entry for component {name!r}")
+        return lambda factors: math.fsum(
+            _checks.number(f"the cost of {name!r}", part(factors[name]))
+            if callable(part)
+            else part * abs(1 - factors[name])
+            for name, part in parts.items()
+        )
+
+    def _starts(self) -> list[Shares]:
+        """Points of the surface: the most even one, the corner that loads each part most, and random ones."""
+        names, generator = self._names, np.random.default_rng(0)
+        if len(self._inverted) in (0, len(names)):
+            even = dict.fromkeys(names, self._share(names, {}))
+        else:
+            even = self._point(names, [0.5] * len(names))
+        corners = [self._point(names[i:] + names[:i], [0.0] * len(names)) for i in range(len(names))]
+        return [even, *corners, *(self._random_point(generator) for _ in range(2 * _DESCENTS))]
+
+    def _descend(
+        self, price: Callable[[Array], float], start: Array, low: Array, high: Array, unit: Array
+    ) -> Array:
+        """A local minimum of `price` near the surface, searched in steps of the size `unit`."""
+        from scipy.optimize import minimize
+
+        unit = np.maximum(unit, _PERFECT)
+
+        def shares(x: Array) -> Array:
+            return np.clip(np.nan_to_num(x) * unit, low, high)
+
+        first = price(start)
+        spread = abs(price(np.minimum(start + 0.1 * unit, high)) - first) or abs(first) or 1.0
+        if not math.isfinite(spread):
+            return start
+        shortfall = min(1.0, -self._surplus({}))
+        result = minimize(
+            lambda x: (price(shares(x)) - first) / (10 * spread),
+            start / unit,
+            method="SLSQP",
+            jac="3-point",
+            bounds=list(zip(low / unit, high / unit, strict=True)),
+            constraints={"type": "eq", "fun": lambda x: self._surplus(self._named(shares(x))) / shortfall},
+            options={"ftol": 1e-13, "maxiter": 100},
+        )
+        return shares(result.x)
+
+    def _settle(self, shares: Array, low: Array, high: Array) -> Array | None:
+        """`shares` moved onto the surface along the one with the most room that can do it."""
+        for index in np.argsort(-np.minimum(shares - low, high - shares)):
+            others = self._named(shares)
+            name = self._names[index]
+            del others[name]
+            share = self._share((name,), others)
+            if low[index] <= share < 1:
+                return np.where(np.arange(len(shares)) == index, share, shares)
+        return None
+
+
+def check_cost(value: Any) -> float:
+    cost = _checks.number("cost", value)
+    if not 0 <= cost < math.inf:
+        raise ModelError(f"cost must be finite and not negative, not {cost!r}")
+    return cost
+
+
+def factor_surface(
+    system: System, target: Any, reduce: Any, level: float | None = None, on: str = "hazard"
+) -> FactorSurface:
+    """The factors, one for each component in `reduce`, with which `system` matches `target`.
+
+    They match at the survival `level`, or in the mean if it is None. A number as `target` is the required
+    life at that level, or the required MTTF.
+    """
+    return FactorSurface(system, target, reduce, level, on)
