@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "structure/hash.h"
 #include "structure/network.h"
+#include "structure/sort.h"
 
 static fr_function *held(const fr_attempt *attempt)
 {
@@ -15,11 +15,13 @@ static fr_function *scratch(const fr_attempt *attempt)
     return held(attempt) + attempt->circuit->n_nodes;
 }
 
-bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *circuit, uint32_t *order)
+bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *circuit,
+                     const fr_diagram *sweeps, uint32_t *order)
 {
-    *attempt = (fr_attempt){.circuit = circuit, .order = order, .gate = circuit->n_leaves + 1};
+    *attempt = (fr_attempt){.circuit = circuit, .sweeps = sweeps, .order = order, .gate = circuit->n_leaves + 1};
     attempt->readers = fr_count_readers(circuit);
     attempt->sorted = fr_alloc(budget->call, circuit->n_inputs, sizeof *attempt->sorted);
+    attempt->cost = fr_alloc(budget->call, circuit->n_nodes + 1, sizeof *attempt->cost);
     if (!fr_bdd_init(&attempt->bdd, budget, circuit->n_leaves) ||
         !fr_bdd_hold(&attempt->bdd, circuit->n_nodes) || !fr_circuit_ok(circuit))
         return false;
@@ -30,17 +32,12 @@ bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *c
 
 void fr_attempt_free(fr_attempt *attempt)
 {
-    fr_buffer_free(attempt->bdd.budget, &attempt->sweep.decisions);
     fr_bdd_free(&attempt->bdd);
     free(attempt->order);
     free(attempt->readers);
     free(attempt->sorted);
-}
-
-static int descending(const void *a, const void *b)
-{
-    uint64_t x = *(const uint64_t *)a, y = *(const uint64_t *)b;
-    return (x < y) - (x > y);
+    free(attempt->cost);
+    *attempt = (fr_attempt){0};
 }
 
 /* The lowest input goes first: an operation then walks the new input, and not all that came before. */
@@ -48,9 +45,9 @@ static void sort_inputs(fr_attempt *attempt, const fr_node *gate)
 {
     for (uint32_t i = 0; i < gate->count; i++) {
         fr_literal input = attempt->circuit->inputs[gate->first + i];
-        attempt->sorted[i] = fr_pair(fr_bdd_level(&attempt->bdd, held(attempt)[input >> 1]), input);
+        attempt->sorted[i] = fr_pair(~fr_bdd_node_of(&attempt->bdd, held(attempt)[input >> 1])->level, input);
     }
-    qsort(attempt->sorted, gate->count, sizeof *attempt->sorted, descending);
+    fr_sort(attempt->sorted, gate->count);
 }
 
 /* scratch[out] = input ? scratch[works] : scratch[fails] */
@@ -93,23 +90,71 @@ static fr_function build_vote(fr_attempt *attempt, const fr_node *gate, uint32_t
     return scratch(attempt)[k + 1];
 }
 
-/* Sweeps the network as if its inputs were independent, then puts their functions in their place. */
-static fr_function build_network(fr_attempt *attempt, const fr_node *gate)
+/* The sweep took the network's inputs to be independent; this puts their functions in their place. */
+static fr_function substitute(fr_attempt *attempt, const fr_literal *inputs, const fr_diagram *sweep)
 {
-    const fr_literal *inputs = attempt->circuit->inputs + gate->first;
-    fr_diagram *sweep = &attempt->sweep;
-    if ((!sweep->n_slots && !fr_sweep(attempt->bdd.budget, gate->network, inputs, sweep)) ||
-        !hold_slots(attempt, sweep->n_slots))
+    if (!hold_slots(attempt, sweep->n_slots))
         return FR_STOPPED;
     while (attempt->progress < sweep->n_decisions) {
         const fr_decision *next = (fr_decision *)sweep->decisions.data + attempt->progress;
         if (!decide(attempt, inputs[next->input], next->works, next->fails, next->out))
             return FR_STOPPED;
     }
-    fr_function result = scratch(attempt)[sweep->root];
-    fr_buffer_free(attempt->bdd.budget, &sweep->decisions);
-    *sweep = (fr_diagram){0};
-    return result;
+    return scratch(attempt)[sweep->root];
+}
+
+/* The scratch of `spread`: one slot for what arrives over a step, then two for each vertex. */
+enum { ARRIVING = 2, VERTICES };
+
+/* One of the four operations on a step: what arrives over it and what is then reached, forth and back. */
+static bool cross(fr_attempt *attempt, const fr_step *step, fr_literal input, uint32_t phase)
+{
+    uint32_t from = VERTICES + 2 * (phase < 2 ? step->from : step->to);
+    uint32_t to = VERTICES + 2 * (phase < 2 ? step->to : step->from);
+    fr_function *slots = scratch(attempt), result = FR_FALSE, works = fr_mapped(held(attempt), input);
+    if (phase % 2 == 0 && (phase == 0 || step->kind == FR_STEP_LINK)) {
+        result = fr_bdd_ite(&attempt->bdd, works, slots[from], FR_FALSE);
+    } else if (phase % 2 == 1) {
+        result = fr_bdd_ite(&attempt->bdd, slots[ARRIVING], slots[to + 1] ^ 1, slots[to]);
+        if (result != FR_STOPPED && result != slots[to]) {
+            attempt->changed = true;
+            slots[to] = result;
+        }
+    }
+    if (result != FR_STOPPED)
+        slots[ARRIVING] = result;
+    return result != FR_STOPPED;
+}
+
+/* For a network of few parts, however wide: each vertex has the functions "is reached" and "has failed",
+ * and the first spreads from the source, in passes back and forth until one changes nothing. */
+static fr_function spread(fr_attempt *attempt, const fr_literal *inputs, const fr_network *network)
+{
+    size_t n = network->n_steps;
+    if (!hold_slots(attempt, VERTICES + 2 * network->n_vertices))
+        return FR_STOPPED;
+    scratch(attempt)[VERTICES + 2 * FR_SOURCE] = FR_TRUE;
+    for (uint32_t i = 0; i < n; i++)
+        if (network->steps[i].kind == FR_STEP_VERTEX)
+            scratch(attempt)[VERTICES + 2 * network->steps[i].from + 1] = fr_mapped(held(attempt), inputs[i] ^ 1);
+    do {
+        if (attempt->progress % (4 * n) == 0)
+            attempt->changed = false;
+        size_t at = attempt->progress / 4 % (2 * n), i = at < n ? at : 2 * n - 1 - at;
+        if (network->steps[i].kind != FR_STEP_VERTEX &&
+            !cross(attempt, &network->steps[i], inputs[i], attempt->progress % 4))
+            return FR_STOPPED;
+    } while (++attempt->progress % (4 * n) != 0 || attempt->changed);
+    return scratch(attempt)[VERTICES + 2 * FR_TARGET];
+}
+
+static fr_function build_gate(fr_attempt *attempt, const fr_node *gate)
+{
+    if (gate->kind != FR_NODE_NETWORK)
+        return build_vote(attempt, gate, gate->kind == FR_NODE_AND ? gate->count : gate->k);
+    const fr_literal *inputs = attempt->circuit->inputs + gate->first;
+    const fr_diagram *sweep = &attempt->sweeps[attempt->gate];
+    return sweep->n_slots ? substitute(attempt, inputs, sweep) : spread(attempt, inputs, gate->network);
 }
 
 bool fr_attempt_run(fr_attempt *attempt, uint64_t allowance)
@@ -118,14 +163,13 @@ bool fr_attempt_run(fr_attempt *attempt, uint64_t allowance)
     attempt->bdd.allowance = allowance;
     for (; attempt->gate < circuit->n_nodes; attempt->gate++) {
         const fr_node *gate = &circuit->nodes[attempt->gate];
-        fr_function result = gate->kind == FR_NODE_NETWORK
-                                 ? build_network(attempt, gate)
-                                 : build_vote(attempt, gate, gate->kind == FR_NODE_AND ? gate->count : gate->k);
+        fr_function result = build_gate(attempt, gate);
         if (result == FR_STOPPED)
             return false;
         held(attempt)[attempt->gate] = result;
         attempt->bdd.n_held = circuit->n_nodes;
         attempt->progress = 0;
+        attempt->cost[attempt->gate + 1] = attempt->bdd.steps;
         for (uint32_t i = 0; i < gate->count; i++) {
             uint32_t input = circuit->inputs[gate->first + i] >> 1;
             if (--attempt->readers[input] == 0)

@@ -6,21 +6,24 @@
 
 typedef struct fr_attempt {
     const fr_circuit *circuit;
+    const fr_diagram *sweeps; /* by node: a network's diagram over its own inputs, if `n_slots` is set */
     fr_bdd bdd;        /* holds the function of each node that is still to be read, then scratch */
     uint32_t *order;   /* the input at each level */
     uint32_t *readers; /* by node: the reads that are still to come */
+    uint64_t *cost;    /* by gate: the steps that it took to get as far as starting it */
     uint32_t gate;     /* the one being built; n_nodes when all are done */
     size_t progress;   /* the operations of that gate that are done */
     uint64_t *sorted;  /* its inputs, in the order in which they are taken */
-    fr_diagram sweep;  /* if it is a network: its diagram in terms of its own inputs */
+    bool changed;      /* a network without a sweep: this pass over it has found new paths */
 } fr_attempt;
 
 /* Takes over `order`, which came from malloc. The attempt must be freed even if this fails. */
-bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *circuit, uint32_t *order);
+bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *circuit,
+                     const fr_diagram *sweeps, uint32_t *order);
 void fr_attempt_free(fr_attempt *attempt);
 
 /* Works until `bdd.steps` passes `allowance`. True if the top is built. Otherwise the attempt may be
- * run again, unless `bdd.full` is set or the call has failed. */
+ * run again if `bdd.paused` is set. */
 bool fr_attempt_run(fr_attempt *attempt, uint64_t allowance);
 
 /* Writes out the top, once it is built. */

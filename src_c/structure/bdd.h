@@ -1,35 +1,44 @@
-/* Reduced ordered binary decision diagrams with complemented edges and a compacting collector.
+/* Reduced ordered binary decision diagrams with complemented edges: their nodes (bdd.c) and the one
+ * operation on them (ite.c).
  *
- * This is the innermost loop of compiling a fault tree. The established packages (CUDD, BuDDy, Sylvan)
- * recurse on the C stack, so that they are not used here; they are not installable with pip either. */
+ * This is the innermost loop of compiling a fault tree. A package such as CUDD or BuDDy would recurse on
+ * the C stack, once for each level, and could not be paused in the middle of an operation. */
 #ifndef FR_BDD_H
 #define FR_BDD_H
 
 #include "structure/diagram.h"
+#include "structure/hash.h"
 
 /* A function: twice the index of a node, plus 1 if it is negated. FR_FALSE and FR_TRUE are the constants. */
 typedef uint32_t fr_function;
 
-/* The result of an operation that ran out of its allowance, or failed as the call records. */
+/* The result of an operation that was paused, outgrew the budget, or failed as the call records. */
 #define FR_STOPPED UINT32_MAX
 
 typedef struct fr_bdd_node {
     uint32_t level;        /* 0 is the top; the constant lies below all others */
     fr_function low, high; /* with the variable false, and true; `low` is never negated */
-    uint32_t next;         /* in the same bucket */
 } fr_bdd_node;
+
+/* The state of an operation; ite.c explains it. */
+typedef struct fr_operation {
+    fr_buffer queues, chunks, waiting, tasks, seen;
+    uint32_t n_chunks, spare_chunk, n_waiting, n_tasks;
+} fr_operation;
 
 typedef struct fr_bdd {
     fr_budget *budget;
     uint32_t n_levels;
-    uint32_t n_nodes, capacity;      /* a node comes after its children */
-    uint32_t collect_at;             /* the count of nodes at which garbage is next collected */
-    uint32_t bucket_mask, memo_mask; /* sizes less one */
-    fr_buffer nodes, buckets, memos, stack;
-    fr_buffer held; /* the functions that outlive the next operation, which may renumber them */
+    uint32_t n_nodes, capacity; /* a node comes after its children */
+    uint32_t collect_at;        /* the count of nodes at which garbage is next collected */
+    fr_buffer nodes;
+    fr_buffer table; /* an entry is a node's index in the bits of `mask`, and its hash in the others */
+    uint32_t mask;   /* the size of the table, less one */
+    fr_buffer held;  /* the functions that outlive the next operation, which may renumber them */
     size_t n_held;
-    uint64_t steps, allowance; /* the work done so far, and the count at which operations stop */
-    bool full;                 /* an operation stopped for want of memory within the budget */
+    fr_operation operation;
+    uint64_t steps, allowance; /* the work done so far, and the count at which an operation pauses */
+    bool paused;
 } fr_bdd;
 
 /* The diagram must be freed even if this fails. */
@@ -39,9 +48,9 @@ void fr_bdd_free(fr_bdd *bdd);
 /* Sets the count of held functions. New ones are false. */
 bool fr_bdd_hold(fr_bdd *bdd, size_t count);
 
-static inline uint32_t fr_bdd_level(const fr_bdd *bdd, fr_function f)
+static inline const fr_bdd_node *fr_bdd_node_of(const fr_bdd *bdd, fr_function f)
 {
-    return ((const fr_bdd_node *)bdd->nodes.data)[f >> 1].level;
+    return (const fr_bdd_node *)bdd->nodes.data + (f >> 1);
 }
 
 /* The variables are never collected or renumbered. */
@@ -50,8 +59,16 @@ static inline fr_function fr_bdd_variable(uint32_t level)
     return 2 * (level + 1);
 }
 
-/* If f then g, else h. */
+/* Finds or makes up to FR_BATCH nodes, whose children may be equal or negated. */
+enum { FR_BATCH = 32 };
+bool fr_bdd_make(fr_bdd *bdd, fr_bdd_node *wanted, uint32_t count, fr_function *results);
+
+/* Drops every node that is not under a held function or one of three operands. */
+bool fr_bdd_collect(fr_bdd *bdd, fr_function operands[3]);
+
+/* If f then g, else h. If it sets `paused`, the same call goes on with it. */
 fr_function fr_bdd_ite(fr_bdd *bdd, fr_function f, fr_function g, fr_function h);
+void fr_operation_free(fr_budget *budget, fr_operation *operation);
 
 /* Writes f out without complemented edges; `inputs` gives each level's input. Only freeing may follow. */
 bool fr_bdd_export(fr_bdd *bdd, fr_function f, const uint32_t *inputs, fr_diagram *diagram);

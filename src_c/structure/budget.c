@@ -1,7 +1,30 @@
+#define _DEFAULT_SOURCE /* for madvise */
+
 #include "structure/budget.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+#ifdef __linux__
+#include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
+#endif
+
+/* Large tables are read at random, and with small pages most reads miss the TLB. The advice covers the
+ * block's first and last pages too: a mapping that it split could no longer be grown in place. */
+static void ask_for_huge_pages(void *data, size_t bytes)
+{
+#ifdef MADV_HUGEPAGE
+    if (bytes >= 1 << 21) {
+        size_t offset = (uintptr_t)data % (size_t)sysconf(_SC_PAGESIZE);
+        madvise((void *)((uintptr_t)data - offset), offset + malloc_usable_size(data), MADV_HUGEPAGE);
+    }
+#else
+    (void)data;
+    (void)bytes;
+#endif
+}
 
 bool fr_outgrown(fr_budget *budget)
 {
@@ -14,21 +37,14 @@ bool fr_outgrown(fr_budget *budget)
 bool fr_buffer_resize(fr_budget *budget, fr_buffer *buffer, size_t bytes)
 {
     if (bytes > buffer->bytes + fr_budget_left(budget))
-        return fr_outgrown(budget);
+        return false;
     void *data = realloc(buffer->data, bytes ? bytes : 1);
     if (!data)
         return fr_fail(budget->call, FASTREL_NO_MEMORY, "out of memory");
+    ask_for_huge_pages(data, bytes);
     budget->used = budget->used - buffer->bytes + bytes;
     *buffer = (fr_buffer){data, bytes};
     return true;
-}
-
-bool fr_buffer_reserve(fr_budget *budget, fr_buffer *buffer, size_t bytes)
-{
-    if (bytes <= buffer->bytes)
-        return true;
-    size_t spare = bytes / 2, affordable = fr_budget_left(budget) / 16;
-    return fr_buffer_resize(budget, buffer, bytes + (spare < affordable ? spare : affordable));
 }
 
 bool fr_buffer_zero(fr_budget *budget, fr_buffer *buffer, size_t bytes)

@@ -20,14 +20,21 @@ static inline size_t fr_budget_left(const fr_budget *budget)
     return budget->limit - budget->used;
 }
 
-/* Records that the limit was reached. Always returns false. */
+/* The functions below return false with nothing recorded in the call if the limit is in the way, since
+ * another method may yet fit. This records it, unless another failure came first, and returns false. */
 bool fr_outgrown(fr_budget *budget);
 
 /* Grows or shrinks a buffer to `bytes`, keeping its contents. New memory is not initialised. */
 bool fr_buffer_resize(fr_budget *budget, fr_buffer *buffer, size_t bytes);
 
 /* Grows a buffer to at least `bytes`, with room to spare if the budget allows. */
-bool fr_buffer_reserve(fr_budget *budget, fr_buffer *buffer, size_t bytes);
+static inline bool fr_buffer_reserve(fr_budget *budget, fr_buffer *buffer, size_t bytes)
+{
+    if (bytes <= buffer->bytes)
+        return true;
+    size_t spare = bytes / 2, affordable = fr_budget_left(budget) / 16;
+    return fr_buffer_resize(budget, buffer, bytes + (spare < affordable ? spare : affordable));
+}
 
 /* Makes the first `bytes` of a buffer zero, growing it if need be. The contents are lost. */
 bool fr_buffer_zero(fr_budget *budget, fr_buffer *buffer, size_t bytes);

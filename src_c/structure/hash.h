@@ -18,6 +18,11 @@ static inline uint64_t fr_pair(uint32_t high, uint32_t low)
     return (uint64_t)high << 32 | low;
 }
 
+static inline uint64_t fr_hash_three(uint32_t a, uint32_t b, uint32_t c)
+{
+    return fr_hash(fr_pair(a, b) + c * 0xD6E8FEB86659FD93u);
+}
+
 /* The size of a table that `count` entries leave at least half empty. */
 static inline size_t fr_table_size(size_t count)
 {

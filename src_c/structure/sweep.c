@@ -5,7 +5,7 @@
 #include "structure/frontier.h"
 #include "structure/hash.h"
 
-/* States are moved in batches, so that their places in the table are fetched from memory side by side. */
+/* States are moved in batches, so that their places in the table are fetched from memory at once. */
 enum { BATCH = 16 };
 
 /* Where a state leads if its step fails and if it works: a terminal, or 2 + a state of the next level. */
@@ -67,9 +67,7 @@ static bool descend(sweep *s, const fr_move *move, fr_literal input, uint32_t co
 {
     size_t words = s->frontier.words, bytes = words * sizeof(uint64_t);
     size_t size = fr_table_size(count + count / 2); /* at most twice `count` entries: 2/3 full */
-    if (s->n_branches + count > INT32_MAX)
-        return fr_outgrown(s->budget);
-    if (!fr_buffer_zero(s->budget, &s->table, size * sizeof(uint32_t)) ||
+    if (s->n_branches + count > INT32_MAX || !fr_buffer_zero(s->budget, &s->table, size * sizeof(uint32_t)) ||
         !fr_buffer_reserve(s->budget, &s->branches, (s->n_branches + count) * sizeof(branches)))
         return false;
     fr_frontier_prepare(&s->frontier, move);
