@@ -1,0 +1,171 @@
+"""A lifetime that calls back into a foreign model, a block of times at a time."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from fastrel._errors import ModelError
+from fastrel._kernels import lifetime as kernel
+from fastrel.lifetimes.adapters.foreign import Array, Foreign
+from fastrel.lifetimes.adapters.survey import Survey, log_tail
+from fastrel.lifetimes.base import Lifetime
+from fastrel.lifetimes.laws import Fixed
+
+_UNDERFLOW = 690.0  # past this cumulative hazard, a survival probability is losing its digits
+_STEEP = 1e5  # past this one, the log density and the log survival cancel more than a difference does
+
+
+def called_back(model: Foreign) -> Lifetime:
+    """The lifetime of a model that has no native form."""
+    with np.errstate(all="ignore"):
+        if model.support[1] <= 0 or _exposure_at_zero(model) == math.inf:
+            return Fixed(reliability=0)
+    return External(model)
+
+
+def _exposure_at_zero(model: Foreign) -> float:
+    return float(model.cumulative_hazard(np.zeros(1))[0]) if model.support[0] < 0 else 0.0
+
+
+class External(Lifetime):
+    """Equal to another if their models have the same description and gave the same bits when surveyed."""
+
+    _model: Foreign
+    _identity: tuple[str, bytes, bytes]
+
+    def __init__(self, model: Foreign) -> None:
+        with np.errstate(all="ignore"):
+            survey = Survey(model, _exposure_at_zero(model))
+            curve = _Curve(model, survey)
+        breaks = sorted({float(t) for t in (*model.support, *model.kinks) if 0 < t < math.inf})
+        self._set(_model=model, _identity=(model.label, survey.times.tobytes(), survey.exposures.tobytes()))
+        self._set(_handle=kernel.external(curve, breaks, curve.scale, survey.error))
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"model": self._model}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, External) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __repr__(self) -> str:
+        return f"as_lifetime({self._model.label})"
+
+
+class _Curve:
+    """The callback: the cumulative hazard and the hazard at any times from 0 to inf.
+
+    The core asks about times far beyond any that the model's authors had in mind, so the ends of the support
+    and the far tails are settled here.
+    """
+
+    def __init__(self, model: Foreign, survey: Survey) -> None:
+        self._model, self._survey = model, survey
+        finite = np.isfinite(survey.exposures)
+        times, exposures = survey.times[finite], survey.exposures[finite]
+        half_way = min(exposures[0] + math.log(2), (exposures[0] + exposures[-1]) / 2)
+        self.scale = float(times[np.argmin(np.abs(exposures - half_way))])
+        self._power_tail = self._find_power_tail() if model.support[1] == math.inf else None
+        self._final_hazard: float | None = None
+
+    def __call__(self, times: Array) -> tuple[Array, Array]:
+        t = np.asarray(times, dtype=float)
+        low, high = self._model.support
+        exposure = np.where(t < high, 0.0, math.inf)
+        hazard = exposure.copy()
+        inside = (t > low) & (t < high)
+        with np.errstate(all="ignore"):
+            if self._power_tail:
+                start, exposure_at_start, index = self._power_tail
+                far = t > start
+                exposure[far] = exposure_at_start + (index and index * (np.log(t[far]) - math.log(start)))
+                hazard[far] = index / t[far]
+                inside &= ~far
+            elif high == math.inf and (t == high).any():
+                hazard[t == high] = self._hazard_at_infinity()
+            if inside.any():
+                exposure[inside], hazard[inside] = self._inside(t[inside])
+            if (t == low).any():
+                hazard[t == low] = self._hazard_at_start()
+        wrong = ~((exposure >= 0) & (hazard >= 0))
+        if wrong.any():
+            i = np.argmax(wrong)
+            raise ModelError(
+                f"{self._model.label} is not a lifetime: at t = {t[i]:.6g} its cumulative hazard is "
+                f"{exposure[i]:.6g} and its hazard {hazard[i]:.6g}"
+            )
+        return exposure, hazard
+
+    def _exposure(self, t: Array) -> Array:
+        model, survey = self._model, self._survey
+        early, late = t < survey.early, t > survey.late
+        own = ~(early | late)
+        exposure = np.full(t.shape, math.inf)
+        if own.any():
+            exposure[own] = model.cumulative_hazard(t[own])
+        if early.any():
+            exposure[early] = -np.log1p(-np.exp(log_tail(model, t[early], model.support[0])))
+        if survey.integrable:
+            late |= ~(exposure < _UNDERFLOW) & (t > self.scale)
+            if late.any():
+                integral = -log_tail(model, t[late], model.support[1])
+                exposure[late] = np.where(integral < math.inf, integral, exposure[late])
+        # Formulas end in overflow, inf - inf or 0 * inf, beyond where the survey saw the probability run out.
+        if survey.exposures[0] < 1e-12:
+            exposure[(t < survey.times[0]) & ~((exposure >= 0) & (exposure < 1e-11))] = 0
+        if survey.exposures[-1] > 25:
+            exposure[(t > survey.times[-1]) & ~(exposure > 24)] = math.inf
+        return exposure
+
+    def _inside(self, t: Array) -> tuple[Array, Array]:
+        exposure = self._exposure(t)
+        hazard = np.array(self._model.hazard(t, exposure), dtype=float)
+        steep = (exposure > _STEEP) & (exposure < math.inf)
+        if steep.any() and type(self._model).hazard is Foreign.hazard:
+            before, after = t[steep] * (1 - 2.0**-17), t[steep] * (1 + 2.0**-17)
+            growth = np.log(self._exposure(after) / self._exposure(before))
+            hazard[steep] = exposure[steep] * (growth / (after - before))
+        hazard[exposure == math.inf] = math.inf
+        hazard[np.isnan(hazard) & (exposure < 1e-100)] = 0
+        hazard[np.isnan(hazard) & (exposure > _UNDERFLOW)] = math.inf
+        return exposure, hazard
+
+    def _find_power_tail(self) -> tuple[float, float, float] | None:
+        """The (time, cumulative hazard, index) from which survival is a power of t, if it ever is.
+
+        Whether a moment is finite is decided out there, where the model itself would overflow. A plateau
+        has the index 0.
+        """
+        for decades in (10, 20, 40):
+            t = self.scale * 10.0 ** (decades * np.array([1, 1.5, 2]))
+            exposure = self._exposure(t)
+            if not exposure[0] < 100 * decades:
+                break
+            near, far = np.diff(exposure) / np.diff(np.log(t))
+            if near >= 0 and abs(near - far) <= 1e-13 * far < math.inf:
+                return float(t[1]), float(exposure[1]), float(far)
+        return None
+
+    def _hazard_at_start(self) -> float:
+        low = self._model.support[0]
+        hazard = float(self._model.hazard(np.array([low]), np.zeros(1))[0])
+        if 0 < hazard < math.inf:
+            return hazard
+        # Some libraries leave the end point out of the support, whatever the limit is.
+        nearest = max(low * 2.0**-48, self.scale * 1e-60)
+        return _limit(*self._inside(low + nearest * np.array([1e3, 1]))[1])
+
+    def _hazard_at_infinity(self) -> float:
+        if self._final_hazard is None:
+            self._final_hazard = _limit(*self._inside(self.scale * np.array([1e10, 1e13]))[1])
+        return self._final_hazard
+
+
+def _limit(before: float, after: float) -> float:
+    """Where a hazard is heading, from two values three decades apart."""
+    if after > 1.001 * before:
+        return math.inf
+    return 0.0 if after < 0.999 * before else float(after)

@@ -1,0 +1,49 @@
+"""What an adapter tells fastrel about a model that has no native form."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+class Foreign:
+    """A model's own functions, called only inside its support.
+
+    A subclass gives `cumulative_hazard`, and `hazard` or `log_density`.
+    """
+
+    label: str
+    support: tuple[float, float] = (0.0, math.inf)
+    kinks: Sequence[float] = ()  # times inside the support at which the density is not smooth
+    typical: float = 1.0  # a time by which some units have failed and some have not
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        raise NotImplementedError
+
+    def log_density(self, t: Array) -> Array:
+        exposure = self.cumulative_hazard(t)
+        return np.where(exposure == math.inf, -math.inf, np.log(self.hazard(t, exposure)) - exposure)
+
+    def hazard(self, t: Array, exposure: Array) -> Array:
+        """The hazard at `t`, where the cumulative hazard is `exposure`."""
+        return np.exp(self.log_density(t) + exposure)
+
+
+class ByProbability(Foreign):
+    """A model that gives `cdf`, `sf` and `log_density`. The smaller probability is the one used."""
+
+    def cdf(self, t: Array) -> Array:
+        raise NotImplementedError
+
+    def sf(self, t: Array) -> Array:
+        raise NotImplementedError
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        exposure = -np.log(np.maximum(self.sf(t), 0))
+        early = exposure < math.log(2)
+        if early.any():
+            exposure[early] = -np.log1p(-np.maximum(self.cdf(t[early]), 0))
+        return exposure

@@ -1,0 +1,100 @@
+"""The fitted models of lifelines."""
+
+import copy
+import math
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import lifelines
+import numpy as np
+from lifelines import fitters
+from scipy import special
+
+from fastrel._errors import ModelError
+from fastrel.lifetimes import laws
+from fastrel.lifetimes.adapters.external import called_back
+from fastrel.lifetimes.adapters.foreign import Array, ByProbability, Foreign
+from fastrel.lifetimes.adapters.native import subpopulation
+from fastrel.lifetimes.base import Lifetime
+
+# The law of a fitter, from its parameters in lifelines' order.
+_FAMILIES: dict[type, Callable[..., Lifetime]] = {
+    lifelines.ExponentialFitter: lambda scale: laws.Exponential(mean=scale),
+    lifelines.GeneralizedGammaFitter: lambda mu, log_sigma, shape: (
+        called_back(_GeneralizedGamma(mu, math.exp(log_sigma), shape))
+        if shape
+        else laws.Lognormal(mu=mu, sigma=math.exp(log_sigma))
+    ),
+    lifelines.LogLogisticFitter: lambda alpha, beta: laws.LogLogistic(shape=beta, scale=alpha),
+    lifelines.LogNormalFitter: lambda mu, sigma: laws.Lognormal(mu=mu, sigma=sigma),
+    lifelines.WeibullFitter: lambda scale, rho: laws.Weibull(shape=rho, scale=scale),
+}
+
+# lifelines gets a hazard from autograd, whose record of the derivatives under way is not kept per thread.
+_DIFFERENTIATING = threading.RLock()
+
+
+def convert(x: Any) -> Lifetime:
+    name = x.__name__ if isinstance(x, type) else type(x).__name__
+    if isinstance(x, fitters.RegressionFitter):
+        raise ModelError(f"lifelines' {name} depends on covariates: fit a univariate model instead")
+    if isinstance(x, fitters.UnivariateFitter) and not isinstance(x, fitters.ParametricUnivariateFitter):
+        raise ModelError(f"lifelines' {name} estimate is a step function: fit a parametric model instead")
+    if not hasattr(x, "_fitted_parameters_"):
+        raise ModelError(f"lifelines' {name} is not a fitted model: pass what a fitter's fit(...) returns")
+    return _from_fitter(x, [float(value) for value in x._fitted_parameters_], float(np.median(x.timeline)))
+
+
+def _from_fitter(fitter: Any, parameters: list[float], typical: float) -> Lifetime:
+    if type(fitter) in _FAMILIES:
+        return _FAMILIES[type(fitter)](*parameters)
+    if type(fitter) is lifelines.MixtureCureFitter:
+        cured, *rest = parameters
+        return subpopulation(_from_fitter(fitter._base_fitter, rest, typical), never=cured)
+    return called_back(_Fitter(fitter, parameters, typical))
+
+
+class _Fitter(Foreign):
+    """Any other fitter, through the two methods by which lifelines lets users define their own."""
+
+    def __init__(self, fitter: Any, parameters: list[float], typical: float) -> None:
+        self._fitter, self._parameters, self.typical = copy.copy(fitter), np.array(parameters), typical
+        self.label = f"{type(fitter).__name__}({', '.join(map(repr, parameters))})"
+        self.kinks = [*getattr(fitter, "breakpoints", ()), *getattr(fitter, "knot_locations", ())]
+        if self.cumulative_hazard(np.zeros(1))[0] > 0:
+            self.support = (-math.inf, math.inf)
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return np.array(self._fitter._cumulative_hazard(self._parameters, t), dtype=float)
+
+    def hazard(self, t: Array, exposure: Array) -> Array:
+        with _DIFFERENTIATING:
+            return np.array(self._fitter._hazard(self._parameters, t), dtype=float)
+
+
+class _GeneralizedGamma(ByProbability):
+    """Prentice's form, computed here because lifelines clips the tails of its own."""
+
+    def __init__(self, mu: float, sigma: float, shape: float) -> None:
+        self._mu, self._sigma, self._shape = mu, sigma, shape
+        self.label = f"GeneralizedGammaFitter(mu={mu}, sigma={sigma}, lambda={shape})"
+        self.typical = math.exp(mu)
+
+    def _log_gamma_variate(self, t: Array) -> Array:
+        return self._shape * (np.log(t) - self._mu) / self._sigma - 2 * math.log(abs(self._shape))
+
+    def _tail(self, t: Array, upper: bool) -> Array:
+        tail = special.gammaincc if upper == (self._shape > 0) else special.gammainc
+        return np.asarray(tail(self._shape**-2, np.exp(self._log_gamma_variate(t))))
+
+    def cdf(self, t: Array) -> Array:
+        return self._tail(t, upper=False)
+
+    def sf(self, t: Array) -> Array:
+        return self._tail(t, upper=True)
+
+    def log_density(self, t: Array) -> Array:
+        k, y = self._shape**-2, self._log_gamma_variate(t)
+        return k * y - np.exp(y) - math.lgamma(k) + math.log(abs(self._shape) / self._sigma) - np.log(t)

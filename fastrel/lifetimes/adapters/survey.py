@@ -1,0 +1,137 @@
+"""Finds out, once, how far a foreign model's functions can be trusted.
+
+Many models compute one tail as 1 minus the other, and nearly all underflow; their densities seldom do
+either. The survey walks the model from 1e-13 to 1 - 1e-13 and compares its probabilities with integrals of
+its density. That measures its error, and says from where on each tail is better taken from the integral.
+"""
+
+import math
+
+import numpy as np
+
+from fastrel._errors import ModelError
+from fastrel.lifetimes.adapters.foreign import Array, Foreign
+
+_EPSILON = 2.0**-52
+_LEAST, _MOST = 1e-13, 30.0  # the cumulative hazards between which a complement still has some digits
+_TAIL = 0.02  # down to this probability, a complement loses less than the integral does
+
+# The double-exponential rule for an integrand that decays like exp(-v) on (0, inf).
+_STEPS = np.arange(-44, 67) / 12
+_NODES = np.exp(_STEPS - np.exp(-_STEPS))
+_LOG_WEIGHTS = np.log(_NODES * (1 + np.exp(-_STEPS)) / 12)
+
+
+def log_tail(model: Foreign, t: Array, end: float) -> Array:
+    """The log of the probability between each `t` and that `end` of the support, from the density alone."""
+
+    def log_integrand(y: Array) -> Array:
+        # y is the log of the distance: outwards to an infinite end, inwards to a finite one.
+        distance = t[:, None] * np.exp(y) if end == math.inf else (t[:, None] - end) * np.exp(-y)
+        x = distance if end == math.inf else end + distance
+        inside = (x != end) & np.isfinite(x)
+        values = np.full(x.shape, -math.inf)
+        values[inside] = model.log_density(x[inside]) + np.log(np.abs(distance[inside]))
+        return np.where(np.isnan(values), -math.inf, values)
+
+    step = 2.0**-12
+    first, second = log_integrand(np.array([0, step])).T
+    decay = np.fmax((first - second) / step, 0.01)[:, None]
+    terms = log_integrand(_NODES / decay) + _LOG_WEIGHTS - np.log(decay)
+    total: Array = np.logaddexp.reduce(terms - first[:, None], axis=1) + first
+    return np.where(np.isfinite(total), total, -math.inf)
+
+
+class Survey:
+    """What is known of a model after a few hundred evaluations."""
+
+    def __init__(self, model: Foreign, at_zero: float) -> None:
+        self._model = model
+        self.times, self.exposures = self._walk(at_zero)
+        self.error = self._inconsistency()
+        low, high = model.support
+        first, last = min(model.kinks, default=high), max(model.kinks, default=low)
+        failed, alive = -np.expm1(-self.exposures), np.exp(-self.exposures)
+        early = (failed < _TAIL) & (self.times < first) & (low >= 0)
+        late = (alive < _TAIL) & (self.times > last)
+        # Before `early` and after `late` the integral replaces the model's own tail.
+        self.early = self._handover(self.times[early][::-1], failed[early][::-1], low)[1]
+        self.integrable, self.late = self._handover(self.times[late], alive[late], high)
+
+    def _walk(self, at_zero: float) -> tuple[Array, Array]:
+        """Times across the model, close enough that the cumulative hazard grows by at most half in a step."""
+        model = self._model
+        start, end = max(model.support[0], 0.0), model.support[1]
+        middle = (
+            model.typical if start < model.typical < end else min(start + max(start, 1), (start + end) / 2)
+        )
+
+        def time(u: Array) -> Array:
+            if end == math.inf:
+                return start + (middle - start) * np.exp(u)
+            return start + (end - start) / (1 + (end - middle) / (middle - start) * np.exp(-u))
+
+        found = {0.0: model.cumulative_hazard(time(np.zeros(1)))[0]}
+        for direction in (-1, 1):
+            last = found[0.0]
+            for u in direction * 2.0 ** np.arange(10):
+                t = time(np.array([u]))
+                if (last > _MOST if u > 0 else last - at_zero < _LEAST) or not start < t[0] < end:
+                    break
+                value = model.cumulative_hazard(t)[0]
+                if not direction * (value - last) >= 0:  # The model's own arithmetic has broken down.
+                    break
+                found[u] = last = value
+        places, exposures = np.array(sorted(found.items())).T
+        for _ in range(30):
+            growth = np.diff(np.log(np.clip(exposures - at_zero, _LEAST, _MOST)))
+            wide = (growth > 0.4) | ((growth > 0.01) & (np.diff(places) > 1))
+            if not wide.any() or places.size > 2000:
+                break
+            new = (places[:-1] + places[1:])[wide] / 2
+            positions = np.flatnonzero(wide) + 1
+            places = np.insert(places, positions, new)
+            exposures = np.insert(exposures, positions, model.cumulative_hazard(time(new)))
+        return time(places), exposures
+
+    def _inconsistency(self) -> float:
+        """The relative error of the model, judged by integrating its density across its central steps."""
+        model = self._model
+        central = self.times[(self.exposures > _TAIL / 4) & (self.exposures < 4)]
+        if central.size < 2:
+            central = self.times[np.isfinite(self.exposures)]
+        if central.size < 2:
+            raise ModelError(f"{model.label} gives no survival function to work with")
+        edges = np.union1d(central, [t for t in model.kinks if central[0] < t < central[-1]])
+        nodes, weights = np.polynomial.legendre.leggauss(16)
+        half = np.diff(edges) / 2
+        t = (edges[:-1, None] + half[:, None] * (1 + nodes)).ravel()
+        masses = half * (np.exp(model.log_density(t)).reshape(-1, nodes.size) @ weights)
+        exposures = model.cumulative_hazard(edges)
+        alive = np.exp(-exposures)
+        drops = alive[:-1] * -np.expm1(-np.diff(exposures))
+        misses = np.abs(masses - drops)
+        if not misses.sum() <= 0.05 * drops.sum() + _EPSILON:
+            raise ModelError(
+                f"{model.label} is not a continuous lifetime: its survival has steps, rises, "
+                "or does not match its density"
+            )
+        # A kink that the model does not declare spoils a step or two of this rule, but not the model.
+        relative = misses / np.fmax(np.minimum(-np.expm1(-exposures[1:]), alive[:-1]), 1e-300)
+        return max(float(np.quantile(relative, 0.75)), 16 * _EPSILON)
+
+    def _handover(self, times: Array, tails: Array, end: float) -> tuple[bool, float]:
+        """Whether the integral reproduces this tail, and the time beyond which it is needed."""
+        if not times.size:
+            return False, end
+        integrals = log_tail(self._model, times, end)
+        # Rounding t alone moves a tail by this much.
+        rounding = 16 * _EPSILON * times * np.exp(self._model.log_density(times) - integrals)
+        misses = np.abs(np.log(tails) - integrals) - rounding
+        tolerance = 3e-13 + 30 * self.error
+        agreed = (misses < tolerance + _EPSILON / tails) & (tails > 1e-7)
+        if not agreed.any():
+            return False, end
+        first = np.argmax(agreed)
+        coarse = np.any((misses > tolerance)[first:] & (integrals[first:] > -690))
+        return True, float(times[first]) if coarse else end
