@@ -1,0 +1,137 @@
+"""Measures the worst errors against mpmath and writes them into docs/accuracy.md.
+
+Run ``python -m tests.measure_accuracy`` from the root of a built checkout.
+"""
+
+import math
+import platform
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from fastrel._kernels import lifetime as kernel
+from tests import lifetime_cases as rows
+from tests import make_standby_values, test_hard_cases, test_vector_math
+from tests.lifetime_cases import build, exact_moment, relative_error
+from tests.oracle import build as build_exact
+from tests.oracle import mp
+
+PAGE = Path(__file__).parents[1] / "docs" / "accuracy.md"
+DOMAINS = ("early tail", "centre", "late tail")
+POINTWISE = ("sf", "cdf", "logsf", "pdf", "hazard")
+KINDS = {
+    "laws": rows.LAWS,
+    "mixed, reduced, aged": rows.DERIVED,
+    "systems": rows.SYSTEMS,
+    "standby groups": rows.GROUPS,
+}
+
+
+def markdown(header, body):
+    def cell(value):
+        return value if isinstance(value, str) else f"{value:.0e}" if value else "0"
+
+    return "".join(f"| {' | '.join(map(cell, row))} |\n" for row in [header, ["---"] * len(header), *body])
+
+
+def domain(sf, cdf):
+    return DOMAINS[0 if cdf < 1e-3 else 2 if sf < 1e-3 else 1]
+
+
+def fractile_error(exact, name, p, t):
+    """One Newton step from `t`, relative to it; 0 where the fractile is an end of the support."""
+    t = mp.mpf(t)
+    if not 1e-300 < t < 1e300 or any(abs(t - corner) <= 1e-15 * t for corner in exact.breaks):
+        return 0.0
+    return float(abs((exact.sf(t) if name == "isf" else exact.cdf(t)) - p) / (t * exact.pdf(t)))
+
+
+def pointwise(cases):
+    errors = defaultdict(list)
+    for case in cases:
+        life, exact, floor = case.life, case.exact, 1e-100 if case.convolved else 1e-300
+        tails = np.concatenate([np.geomspace(2 * floor, 9e-4, 60), np.linspace(0.002, 0.5, 20)])
+        for t in map(mp.mpf, case.times(tails)):
+            where = domain(exact.sf(t), exact.cdf(t))
+            for name in POINTWISE:
+                errors[where, name].append(
+                    relative_error(getattr(life, name)(float(t)), getattr(exact, name)(t), floor)
+                )
+        for name, tail in (("ppf", DOMAINS[0]), ("isf", DOMAINS[2])):
+            for p, t in zip(tails, getattr(life, name)(tails), strict=True):
+                errors[tail if p < 1e-3 else "centre", "fractile"].append(fractile_error(exact, name, p, t))
+    return [[where, *(max(errors[where, name]) for name in (*POINTWISE, "fractile"))] for where in DOMAINS]
+
+
+def moments(cases):
+    errors = []
+    for case in cases:
+        mean, square, cube = (exact_moment(case.exact, n) for n in (1, 2, 3))
+        expected = mean, square - mean**2 if square < math.inf else square, cube
+        errors.append(
+            list(map(relative_error, (case.life.mttf(), case.life.var(), case.life.moment(3)), expected))
+        )
+    return np.max(errors, axis=0)
+
+
+def convolutions():
+    errors = defaultdict(list)
+    for row in make_standby_values.stored():
+        group, t = build(row["expression"]), float(row["time"])
+        errors[row["kind"]].append(
+            [
+                relative_error(getattr(group, name)(t), mp.mpf(row[name]), 1e-100)
+                for name in ("sf", "cdf", "pdf")
+            ]
+        )
+    return [[kind, str(len(found)), *np.max(found, axis=0)] for kind, found in errors.items()]
+
+
+def factors():
+    errors = defaultdict(list)
+    for expression, formula in test_hard_cases.MORE:
+        if expression.startswith(("mref", "sref")):
+            errors[expression[:4]].append(float(abs(build(expression) - build_exact(formula))))
+    return [[f"`{name}`", max(found)] for name, found in errors.items()]
+
+
+def tables():
+    kinds = {kind: rows.cases(listed) for kind, listed in KINDS.items()}
+    sets = kernel.instruction_sets()
+    return {
+        "machine": f"Measured on {platform.machine()} with the {kernel.instruction_set()} kernels.\n",
+        "functions": markdown(
+            ["lifetimes", "domain", *(f"`{name}`" for name in POINTWISE), "`isf`, `ppf`"],
+            [[kind, *row] for kind, cases in kinds.items() for row in pointwise(cases)],
+        ),
+        "moments": markdown(
+            ["lifetimes", "`mttf`", "`var`", "`moment(3)`"],
+            [[kind, *moments(cases)] for kind, cases in kinds.items()],
+        ),
+        "convolutions": markdown(["group", "points", "`sf`", "`cdf`", "`pdf`"], convolutions()),
+        "factors": markdown(["factor", "absolute error"], factors()),
+        "vector math": markdown(
+            ["function", *sets],
+            [
+                [name, *(f"{test_vector_math.worst_ulps(name, s, 20_000):.2f}" for s in sets)]
+                for name in test_vector_math.WORST_ULPS
+            ],
+        ),
+    }
+
+
+def main():
+    page = PAGE.read_text(encoding="utf-8")
+    for name, table in tables().items():
+        page, found = re.subn(
+            rf"(?s)(?<=<!-- measured: {name} -->\n).*?(?=<!-- end -->)", f"\n{table}\n", page
+        )
+        if found != 1:
+            raise SystemExit(f"{PAGE} has no place for the table of {name}")
+    PAGE.write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
