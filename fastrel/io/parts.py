@@ -11,7 +11,7 @@ from fastrel.io.source import Source
 from fastrel.io.spelling import Spellings, find_keyword, first_mentioned, fold
 from fastrel.lifetimes import KINDS, Law, Lifetime
 
-_NO_VALUE = {"", "-", "–", "—", "n/a", "na", "nan", "none", "null"}
+_NO_VALUE = {"", "-", "–", "—", "n/a", "na", "none", "null"}
 
 
 def read_parts(source: Source, names: Iterable[str]) -> dict[str, Lifetime]:
@@ -66,7 +66,6 @@ class _Parts:
 
     def lifetime(self, row: Row, name: str, word: str) -> Lifetime:
         sheet = self._sheet
-        sheet.check_alignment(row, self._columns.values())
         kind = word if word in self._laws else find_keyword(word, self._laws)
         if kind is None:
             if find_keyword(word, KINDS):
@@ -75,11 +74,12 @@ class _Parts:
                 cause = f"unknown law {word[:60]!r}{suggestion(word, self._laws)}"
             raise sheet.error(row.number, self.law, cause if word else "the cell is empty")
         law = self._laws[kind]
+        sheet.check_alignment(row, [self._columns[each] for each in law._names if each in self._columns])
         arguments = {}
         for parameter, column in self._columns.items():
             cell = row.cells[column]
             if parameter in law._names:
-                if str(cell).casefold() not in _NO_VALUE - {"nan"}:
+                if str(cell).casefold() not in _NO_VALUE:
                     arguments[parameter] = sheet.number(row, column)
             elif is_number(cell):  # text here is a note, such as a `location` that is a room
                 cause = f"{kind} has no {parameter}, only {', '.join(law._names)}; leave the cell empty"

@@ -44,6 +44,8 @@ class Scenarios:
             elif self._names.find(component) is not None:
                 self._add_column(position, component, parameter)
             elif header and not header.startswith(("#", "Unnamed: ")) and fold(header) not in _REMARKS:
+                if re.fullmatch(r".*\S\.[a-z_]+", header):
+                    raise self._stray_column(position)
                 others.append(position)
         self._count = 0
         for row in sheet:

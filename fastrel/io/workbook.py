@@ -55,7 +55,7 @@ def worksheet_rows(source: Source, name: str) -> Generator[tuple[int, list[objec
             if number > _ROWS or cells_seen > MAX_SHEET_CELLS:
                 raise ModelError(
                     f"{source.label}, row {number}: the worksheet is larger than the limit of "
-                    f"{_ROWS} rows or {MAX_SHEET_CELLS} cells"
+                    f"{_ROWS:,} rows or {MAX_SHEET_CELLS:,} cells"
                 )
             if calculated is None and any(cell.data_type == "f" for cell in row):
                 book = stack.enter_context(_opened(source, data_only=True))

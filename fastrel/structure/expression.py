@@ -35,9 +35,13 @@ _TOKEN = re.compile(
 _ESCAPE = re.compile(r"""\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|[\\'"nrt])""")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _CONSTANTS = {"None": None, "True": True, "False": False}
-_TRUTH: dict[Any, Any] = {"true": True, "false": False}  # as TOML and JSON spell them
 _MOST_LISTS = 4  # inside one another; network needs three for a node such as (0, 1)
 _NOTHING: Any = object()
+
+
+def _truth(value: Any) -> Any:
+    """True and False may also be spelled as in TOML and JSON."""
+    return value == "true" if value in ("true", "false") else value
 
 
 def _k_of_n(k: Any, *parts: Any) -> Structure:
@@ -45,7 +49,7 @@ def _k_of_n(k: Any, *parts: Any) -> Structure:
 
 
 def _network(links: Any, *, directed: Any = False, **rest: Any) -> Structure:
-    return network(links, directed=_TRUTH.get(directed, directed), **rest)
+    return network(links, directed=_truth(directed), **rest)
 
 
 _CALLS: dict[str, tuple[Callable[..., Structure], str]] = {
@@ -57,7 +61,7 @@ _CALLS: dict[str, tuple[Callable[..., Structure], str]] = {
     "from_cuts": (from_cuts, "[[part, ...], ...]"),
     "network": (_network, "[(from, to, part), ...], source=, target=, directed=False, nodes={node: part}"),
     "negation": (negation, "part"),
-    "constant": (lambda works: constant(_TRUTH.get(works, works)), "True or False"),
+    "constant": (lambda works: constant(_truth(works)), "True or False"),
 }
 
 
