@@ -79,7 +79,8 @@ def test_the_lindley_example_yields_the_papers_75_mean_factors(fastrel):
 
 
 @pytest.mark.parametrize(
-    ("name", "mttf"), [("radar", "0.455712"), ("bridge", "0.43828"), ("series", "4.7619"), ("lindley", "1.83258")]
+    ("name", "mttf"),
+    [("radar", "0.455712"), ("bridge", "0.43828"), ("series", "4.7619"), ("lindley", "1.83258")],
 )
 def test_each_example_prints_its_study_within_a_terminals_width(fastrel, name, mttf):
     text, messages = fastrel("table", "-", stdin=fastrel("example", name).out)

@@ -24,7 +24,10 @@ PAIR = fr.parallel("a", "b")
         ("series([a, b])", fr.series("a", "b")),
         ("series(3-way, rx.1, _x, class, series)", fr.series("3-way", "rx.1", "_x", "class", "series")),
         ("series(泵, насос, पंप, مضخة, e\u0301)", fr.series("泵", "насос", "पंप", "مضخة", "e\u0301")),
-        ("""series("main pump", 'a, (b)', "=1+1", 'None')""", fr.series("main pump", "a, (b)", "=1+1", "None")),
+        (
+            """series("main pump", 'a, (b)', "=1+1", 'None')""",
+            fr.series("main pump", "a, (b)", "=1+1", "None"),
+        ),
         (r"""series("2\" pipe", 'C:\dir', "a\\b\n\u00e9")""", fr.series('2" pipe', r"C:\dir", "a\\b\né")),
         ("k_of_n(2, a, b, 2)", fr.k_of_n(2, "a", "b", 2)),
         ("bridge(a, b, c, d, series(e, a))", fr.bridge("a", "b", "c", "d", fr.series("e", "a"))),
@@ -99,7 +102,11 @@ def _blocks(parts):
         parts.map(negation),
         st.builds(
             lambda link, node, part, directed: fr.network(
-                [((0, 0), node, link), (node, 7, None)], source=(0, 0), target=7, directed=directed, nodes={node: part}
+                [((0, 0), node, link), (node, 7, None)],
+                source=(0, 0),
+                target=7,
+                directed=directed,
+                nodes={node: part},
             ),
             parts,
             st.text(max_size=3),
@@ -115,8 +122,7 @@ def test_what_repr_writes_is_read_back_equal(structure):
     assert parse_structure(repr(structure)) == structure
 
 
-PIECES = """series( parallel( k_of_n( bridge( from_paths( from_cuts( network( negation( constant( ( ) ) ) [ ] { } , , ,
-a b 1 -1 None True source= target= nodes= directed= links= k= x:= x : = ' " \\ '\\U99999999' (a,b,c) {a:b}""".split()
+PIECES = ["series(", "parallel(", "k_of_n(", "bridge(", "from_paths(", "from_cuts(", "network(", "negation(", "constant(", "(", ")", ")", ")", "[", "]", "{", "}", ",", ",", ",", "a", "b", "1", "-1", "None", "True", "source=", "target=", "nodes=", "directed=", "links=", "k=", "x:=", "x", ":", "=", "'", '"', "\\", "'\\U99999999'", "(a,b,c)", "{a:b}"]
 
 
 @settings(SEEDED, max_examples=300)

@@ -24,7 +24,10 @@ LAW = 'components = { law = "exponential", rate = 1 }\n'
 
 
 def capped(seconds, *arguments):
-    environment = os.environ | {"PYTHONPATH": str(Path(fr.__file__).parent.parent), "OPENBLAS_NUM_THREADS": "1"}
+    environment = os.environ | {
+        "PYTHONPATH": str(Path(fr.__file__).parent.parent),
+        "OPENBLAS_NUM_THREADS": "1",
+    }
     command = [sys.executable, "-c", CAPPED.format(seconds=seconds), "table", *map(str, arguments)]
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=20 * seconds)
 
@@ -105,7 +108,9 @@ def test_a_large_model_fits_under_the_cap(tmp_path, form):
     (tmp_path / "model.toml").write_text(f'format = 1\nstructure = "{series_of(count)}"\n{components}')
     result = capped(60, tmp_path / "model.toml", "--table", "probability", "--time", 1, "--format", "csv")
     assert result.returncode == 0, result.stderr
-    assert float(result.stdout.split(",")[-1]) == pytest.approx(fr.Exponential(rate=sum(rates.values())).cdf(1))
+    assert float(result.stdout.split(",")[-1]) == pytest.approx(
+        fr.Exponential(rate=sum(rates.values())).cdf(1)
+    )
 
 
 def test_saving_refuses_what_could_not_be_loaded(tmp_path):
@@ -117,7 +122,11 @@ def test_saving_refuses_what_could_not_be_loaded(tmp_path):
         deep = fr.Mixture([deep])
     for _ in range(10_001):
         nested = fr.series(nested)
-    for structure, law, limit in [("a", doubling, "64 MiB"), ("a", deep, "100"), (nested, deep.laws[0], "10,000")]:
+    for structure, law, limit in [
+        ("a", doubling, "64 MiB"),
+        ("a", deep, "100"),
+        (nested, deep.laws[0], "10,000"),
+    ]:
         with pytest.raises(fr.ModelError, match=f"limit of {limit}"):
             fr.save(fr.System(structure, law), tmp_path / "model.toml")
     assert not list(tmp_path.iterdir())

@@ -66,7 +66,7 @@ def everything():
         "泵": fr.LinearExponential(a=0.1, b=0.2),
         "rx.1": fr.ModifiedWeibull(alpha=0.1, beta=0.2, mu=1.5),
         "1": fr.Lindley(theta=0.7, alpha=0.1),
-        "it's \"x\"": fr.Gamma(shape=2, scale=1 / 3),
+        'it\'s "x"': fr.Gamma(shape=2, scale=1 / 3),
         "e": fr.Lognormal(mu=-1, sigma=0.5),
         "f": fr.Uniform(low=1, high=2),
         "g": fr.LogLogistic(shape=3, scale=2),
@@ -126,7 +126,9 @@ def load(folder, text, name="model.toml"):
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_any_encoding_and_line_end_gives_the_same_study(folder, encoding, line_end):
     for text, name in [(MODEL, "model.toml"), (AS_JSON, "model.json"), (AS_JSON, "no_suffix")]:
         assert load(folder, text.replace("\n", line_end).encode(encoding), name) == STUDY
@@ -276,9 +278,16 @@ def _slots(tree):
             yield from _slots(value)
 
 
-WORDS = st.sampled_from(["law", "method", "of", "units", "rate", "a", "g", "standby", "system", "hot", "", "\0"])
+WORDS = st.sampled_from(
+    ["law", "method", "of", "units", "rate", "a", "g", "standby", "system", "hot", "", "\0"]
+)
 VALUES = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.floats() | WORDS | st.just({"law": "fixed", "reliability": 1}),
+    st.none()
+    | st.booleans()
+    | st.integers()
+    | st.floats()
+    | WORDS
+    | st.just({"law": "fixed", "reliability": 1}),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(WORDS, inner, max_size=2),
     max_leaves=3,
 )
@@ -297,7 +306,12 @@ def test_any_value_anywhere_gives_a_study_or_a_model_error(folder, position, val
 
 
 @SEEDED
-@given(st.booleans(), st.integers(0, 900), st.integers(0, 9), st.binary(max_size=3) | st.text("[]{}=:,.\"'\n#\\").map(str.encode))
+@given(
+    st.booleans(),
+    st.integers(0, 900),
+    st.integers(0, 9),
+    st.binary(max_size=3) | st.text("[]{}=:,.\"'\n#\\").map(str.encode),
+)
 def test_any_damage_gives_a_study_or_a_model_error(folder, as_json, start, length, filling):
     data = (AS_JSON if as_json else MODEL).encode()
     start %= len(data)

@@ -44,7 +44,9 @@ def workbook(text, cover=False):
         book.active.append(["Issued by", "engineering", datetime.date(2020, 1, 2)])
     sheet = book.create_sheet("Parts") if cover else book.active
     for line in text.splitlines():
-        sheet.append([float(cell) if cell.replace(".", "").isdigit() else cell or None for cell in line.split(",")])
+        sheet.append(
+            [float(cell) if cell.replace(".", "").isdigit() else cell or None for cell in line.split(",")]
+        )
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
@@ -74,7 +76,9 @@ FORMS = {
     "semicolons": lambda text: text.replace(",", ";"),
     "semicolons and decimal commas": european,
     "tabs and decimal commas": lambda text: european(text).replace(";", "\t"),
-    "quoted decimal commas": lambda text: each_line(lambda s: '"' + s.replace(";", '","') + '"')(european(text)),
+    "quoted decimal commas": lambda text: each_line(lambda s: '"' + s.replace(";", '","') + '"')(
+        european(text)
+    ),
     "sep line": lambda text: "sep=;\n" + european(text),
     "sep line with another mark": lambda text: '"sep=:"\n' + text.replace(",", ":"),
     "title": lambda text: "Radar; parts, laws, and rates, from list.xlsx\nRev. B\n\n" + text,
@@ -83,9 +87,13 @@ FORMS = {
     "empty columns": each_line(lambda line: ",," + line.replace(",", ",,") + ",,"),
     "trailing commas": lambda text: text.replace("\n", ",,\n").replace(",,\n", "\n", 1),
     "short rows": each_line(lambda line: line.rstrip(",")),
-    "letter case": lambda text: text.upper().replace("CAFÉ,", "café,").replace("LOG_LOGISTIC", "Log-Logistic"),
+    "letter case": lambda text: (
+        text.upper().replace("CAFÉ,", "café,").replace("LOG_LOGISTIC", "Log-Logistic")
+    ),
     "stray spaces": each_line(lambda line: " " + line.replace(",", " ,\xa0") + " "),
-    "notes": lambda text: text.replace("\n", ',"see ""A"", or;\nB"\n').replace('"see ""A"", or;\nB"', "Notes", 1),
+    "notes": lambda text: text.replace("\n", ',"see ""A"", or;\nB"\n').replace(
+        '"see ""A"", or;\nB"', "Notes", 1
+    ),
     "index column": lambda text: "".join(f"{n or ''},{line}\n" for n, line in enumerate(text.splitlines())),
     "comments": lambda text: "# exported\n" + text + "# end\n",
     "exponent": lambda text: text.replace("0.0002", "2.00E-04"),
@@ -99,7 +107,9 @@ FORMS = {
     "xlsx with a cover and a title": lambda text: workbook("Radar\n\n" + each_line(",{}".format)(text), True),
     "xlsx with numbers as text": lambda text: workbook(text.replace("0.0002", " 2.00E-04")),
     "xlsx with a formula": lambda text: edited(workbook(text), b"<v>1200</v>", b"<f>2*600</f><v>1200</v>"),
-    "xlsx with a wrong size": lambda text: edited(workbook(text), b'<dimension ref="A1:', b'<dimension ref="A1:A1" /><unused ref="'),
+    "xlsx with a wrong size": lambda text: edited(
+        workbook(text), b'<dimension ref="A1:', b'<dimension ref="A1:A1" /><unused ref="'
+    ),
 }
 
 
@@ -150,7 +160,10 @@ def test_headings_totals_and_notes_under_a_parameter_are_passed_over(write):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (PARTS.replace("1200", '"1,200"'), r"row 2, column D \(scale\): '1,200' is ambiguous: write 1200 .* 1.2000"),
+        (
+            PARTS.replace("1200", '"1,200"'),
+            r"row 2, column D \(scale\): '1,200' is ambiguous: write 1200 .* 1.2000",
+        ),
         (PARTS.replace("1200", "1,200"), "row 2, column D .*'1,200' is ambiguous"),
         ("name,law,mean,notes\ncafé,exponential,1,200,\n", "row 2, column C .*'1,200' is ambiguous"),
         ("name;law;mean\ncafé;exponential;1,200\n", "row 2, column C .*'1,200' is ambiguous"),
@@ -161,7 +174,10 @@ def test_headings_totals_and_notes_under_a_parameter_are_passed_over(write):
         (PARTS.replace("1200", "NaN"), "row 2, column D .*not a number"),
         (PARTS.replace("1200", "-1200"), r"row 2, column D \(scale\): component 'café': .*scale"),
         (PARTS.replace("1200", ""), r"row 2, column D \(scale\): .*scale is missing"),
-        ("Title\n\n" + PARTS.replace("weibull", "weibul"), r"row 4, column B \(law\): .*did you mean 'weibull'"),
+        (
+            "Title\n\n" + PARTS.replace("weibull", "weibul"),
+            r"row 4, column B \(law\): .*did you mean 'weibull'",
+        ),
         (PARTS.replace("weibull", ""), "row 2, column B .*empty"),
         (PARTS.replace("weibull", "standby"), "row 2, column B .*model file"),
         (PARTS.replace("1200,", "1200,5"), r"row 2, column E \(rate\): weibull has no rate"),
@@ -205,7 +221,10 @@ def test_a_number_that_became_a_date_is_refused(write):
 def test_a_bad_scenario_fails_alone(write):
     text = 'Title\nScenario,a.rate,notes\nlow,1,\n\nworded,fast,\nblank,,\nvague,"1,200",\nsplit,0,5,x\nhigh,2.5,ok\n'
     scenarios = list(Scenarios(write(text), ["a"]))
-    assert [scenario[:3] for scenario in scenarios if not scenario.error] == [(3, "low", (1,)), (9, "high", (2.5,))]
+    assert [scenario[:3] for scenario in scenarios if not scenario.error] == [
+        (3, "low", (1,)),
+        (9, "high", (2.5,)),
+    ]
     causes = {5: "not a number", 6: "empty", 7: "ambiguous", 8: "ambiguous"}
     for scenario, (row, cause) in zip(scenarios[1:-1], causes.items(), strict=True):
         assert f"sheet.csv, row {row}, column B (a.rate): " in scenario.error
