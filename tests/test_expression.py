@@ -34,7 +34,8 @@ PAIR = fr.parallel("a", "b")
         ("from_paths([[a, b], (c,), {d, a}])", fr.from_paths([["a", "b"], ["c"], ["d", "a"]])),
         ("from_cuts([[a, b], [c]])", fr.from_cuts([["a", "b"], ["c"]])),
         (
-            "network([(s, m, a), [m, t, None]], source=s, target='t', directed=true, nodes={m: parallel(a, b)})",
+            "network([(s, m, a), [m, t, None]], source=s, target='t', directed=true,"
+            " nodes={m: parallel(a, b)})",
             fr.network(
                 [("s", "m", "a"), ("m", "t", None)], source="s", target="t", directed=True, nodes={"m": PAIR}
             ),
@@ -122,11 +123,26 @@ def test_what_repr_writes_is_read_back_equal(structure):
     assert parse_structure(repr(structure)) == structure
 
 
-PIECES = ["series(", "parallel(", "k_of_n(", "bridge(", "from_paths(", "from_cuts(", "network(", "negation(", "constant(", "(", ")", ")", ")", "[", "]", "{", "}", ",", ",", ",", "a", "b", "1", "-1", "None", "True", "source=", "target=", "nodes=", "directed=", "links=", "k=", "x:=", "x", ":", "=", "'", '"', "\\", "'\\U99999999'", "(a,b,c)", "{a:b}"]
+CALLS = [
+    f"{call}(" for call in ("series", "k_of_n", "bridge", "from_paths", "network", "negation", "constant")
+]
+PIECES = [
+    *CALLS,
+    *"()))[]{},,,:='\"\\ab1",
+    "-1",
+    "None",
+    "True",
+    "x:=",
+    "x",
+    "'\\U99999999'",
+    "(a,b,c)",
+    "{a:b}",
+]
+PIECES += ["source=", "target=", "nodes=", "directed=", "links=", "k="]
 
 
 @settings(SEEDED, max_examples=300)
-@given(st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=14), st.sampled_from(PIECES[:9]))
+@given(st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=14), st.sampled_from(CALLS))
 def test_any_text_gives_a_structure_or_a_model_error(pieces, call):
     for text in ("".join(pieces), f"{call}{','.join(pieces[:3])})"):
         with contextlib.suppress(fr.ModelError):

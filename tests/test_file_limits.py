@@ -1,5 +1,6 @@
 """The stated limits, tried through the command in a process with little memory and time."""
 
+import json
 import os
 import subprocess
 import sys
@@ -21,6 +22,7 @@ sys.exit(main())
 """
 HEAD = 'format = 1\nstructure = "a"\n'
 LAW = 'components = { law = "exponential", rate = 1 }\n'
+SETS = ["a"] * 2000
 
 
 def capped(seconds, *arguments):
@@ -39,6 +41,11 @@ def series_of(count):
 def huge_file(path):
     with open(path, "wb") as file:
         file.truncate(10 << 30)
+
+
+def many_components(path):
+    law = {"law": "rayleigh", "scale": 1}
+    path.write_text(json.dumps({"format": 1, "structure": series_of(10**6 + 1), "components": law}))
 
 
 def zip_bomb(path):
@@ -62,19 +69,13 @@ PAST_A_LIMIT = {
     "tables.json": (lambda: '{"a":' * 10**5, "100"),
     "dotted key.toml": (lambda: "a." * 10**5 + "a = 1", "100"),
     "expression.toml": (lambda: HEAD.replace('"a"', f'"{"series(" * 10**6}"') + LAW, "10,000"),
-    "components.json": (
-        lambda: f'{{"format": 1, "structure": "{series_of(10**6 + 1)}", "components": {{"law": "rayleigh", "scale": 1}}}}',
-        "1,000,000",
-    ),
+    "components.json": (many_components, "1,000,000"),
     "spares.toml": (lambda: HEAD + LAW + "study.methods = { method = 'cold', spares = 1000000000 }", "1000"),
-    "cells.toml": (
-        lambda: HEAD + LAW + f"[study]\nimprove = {['a'] * 1000}\nreduce = {['a'] * 1000}\nlevels = {[0.5] * 1000}",
-        "10,000,000",
-    ),
+    "cells.toml": (lambda: f"{HEAD}{LAW}[study]\nimprove = {SETS}\nreduce = {SETS}", "10,000,000"),
     "line.csv": (lambda: "name,law\n" + "," * 10**7, "1,000,000"),
     "bomb.xlsx": (zip_bomb, "512 MiB"),
     "far cells.xlsx": (far_cells, "20,000,000"),
-}  # fmt: skip
+}
 
 
 @pytest.mark.slow

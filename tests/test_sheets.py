@@ -219,7 +219,8 @@ def test_a_number_that_became_a_date_is_refused(write):
 
 
 def test_a_bad_scenario_fails_alone(write):
-    text = 'Title\nScenario,a.rate,notes\nlow,1,\n\nworded,fast,\nblank,,\nvague,"1,200",\nsplit,0,5,x\nhigh,2.5,ok\n'
+    text = "Title\nScenario,a.rate,notes\nlow,1,\n\nworded,fast,\nblank,,\n"
+    text += 'vague,"1,200",\nsplit,0,5,x\nhigh,2.5,ok\n'
     scenarios = list(Scenarios(write(text), ["a"]))
     assert [scenario[:3] for scenario in scenarios if not scenario.error] == [
         (3, "low", (1,)),

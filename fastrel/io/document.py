@@ -111,11 +111,13 @@ class Document:
         numbered = re.match(r"line (\d+)", where)
         if not numbered:
             where = f"line {len(lines)} (the end of the file)"
-        line = lines[min(int(numbered[1]), len(lines)) - 1 if numbered else -1].strip()
+        line = lines[min(int(numbered[1]), len(lines)) - 1 if numbered else -1].strip(" \t")
         unquoted = re.sub(_TEXT, "", line)
         hint = ""
         if re.search("[“”‘’„]", unquoted):
             hint = '; use straight quotes (")'
+        elif re.search(r"[^\S \t]", unquoted):
+            hint = "; replace the no-break or other special space with a plain one"
         elif re.search(r"=\s*\d+,\d", unquoted):
             hint = "; write numbers with a decimal point and no thousands separator"
         elif not unquoted.isascii() or re.match(r"[\w-]+[^\w.=,{\[-]+\w[^=]*=", unquoted):
