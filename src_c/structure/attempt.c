@@ -21,12 +21,21 @@ bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *c
     *attempt = (fr_attempt){.circuit = circuit, .sweeps = sweeps, .order = order, .gate = circuit->n_leaves + 1};
     attempt->readers = fr_count_readers(circuit);
     attempt->sorted = fr_alloc(budget->call, circuit->n_inputs, sizeof *attempt->sorted);
+    attempt->depth = fr_alloc(budget->call, circuit->n_nodes, sizeof *attempt->depth);
     attempt->cost = fr_alloc(budget->call, circuit->n_nodes + 1, sizeof *attempt->cost);
     if (!fr_bdd_init(&attempt->bdd, budget, circuit->n_leaves) ||
         !fr_bdd_hold(&attempt->bdd, circuit->n_nodes) || !fr_circuit_ok(circuit))
         return false;
-    for (uint32_t level = 0; level < circuit->n_leaves; level++)
+    for (uint32_t level = 0; level < circuit->n_leaves; level++) {
         held(attempt)[order[level] + 1] = fr_bdd_variable(level);
+        attempt->depth[order[level] + 1] = (float)level;
+    }
+    for (uint32_t gate = circuit->n_leaves + 1; gate < circuit->n_nodes; gate++) {
+        double sum = 0;
+        for (uint32_t i = 0; i < circuit->nodes[gate].count; i++)
+            sum += attempt->depth[fr_inputs(circuit, gate)[i] >> 1];
+        attempt->depth[gate] = (float)(sum / circuit->nodes[gate].count);
+    }
     return true;
 }
 
@@ -37,6 +46,7 @@ void fr_attempt_free(fr_attempt *attempt)
     free(attempt->readers);
     free(attempt->sorted);
     free(attempt->cost);
+    free(attempt->depth);
     *attempt = (fr_attempt){0};
 }
 
@@ -45,7 +55,7 @@ static void sort_inputs(fr_attempt *attempt, const fr_node *gate)
 {
     for (uint32_t i = 0; i < gate->count; i++) {
         fr_literal input = attempt->circuit->inputs[gate->first + i];
-        attempt->sorted[i] = fr_pair(~fr_bdd_node_of(&attempt->bdd, held(attempt)[input >> 1])->level, input);
+        attempt->sorted[i] = fr_pair(~fr_rank(attempt->depth[input >> 1]), input);
     }
     fr_sort(attempt->sorted, gate->count);
 }
@@ -71,10 +81,43 @@ static bool hold_slots(fr_attempt *attempt, uint32_t count)
     return true;
 }
 
+/* Inputs are joined one by one in runs, and the runs in pairs: where each input reaches down through all
+ * the others, as with a shared power supply, one long run would take quadratic time. */
+static fr_function build_and(fr_attempt *attempt, const fr_node *gate)
+{
+    enum { RUN = 4 };
+    size_t n = gate->count, n_runs = (n + RUN - 1) / RUN;
+    if (!fr_bdd_hold(&attempt->bdd, attempt->circuit->n_nodes + n_runs))
+        return FR_STOPPED;
+    if (attempt->progress == 0)
+        sort_inputs(attempt, gate);
+    fr_function *runs = scratch(attempt);
+    for (size_t *i = &attempt->progress; *i < n; ++*i) {
+        fr_function input = fr_mapped(held(attempt), (fr_literal)attempt->sorted[*i]);
+        if (*i % RUN && (input = fr_bdd_ite(&attempt->bdd, input, runs[*i / RUN], FR_FALSE)) == FR_STOPPED)
+            return FR_STOPPED;
+        runs[*i / RUN] = input;
+    }
+    for (size_t apart = 1, done = n; apart < n_runs; apart *= 2) {
+        for (size_t i = 0; i + apart < n_runs; i += 2 * apart) {
+            if (done++ < attempt->progress)
+                continue;
+            fr_function both = fr_bdd_ite(&attempt->bdd, runs[i], runs[i + apart], FR_FALSE);
+            if (both == FR_STOPPED)
+                return FR_STOPPED;
+            runs[i] = both;
+            runs[i + apart] = FR_FALSE;
+            attempt->progress++;
+        }
+    }
+    return runs[0];
+}
+
 /* Slot 1 + j holds "at least j of the inputs so far work". Only the counts that can still matter are
  * kept up: j runs over a band of n - k + 1 values for each of the k counts, one diagonal at a time. */
-static fr_function build_vote(fr_attempt *attempt, const fr_node *gate, uint32_t k)
+static fr_function build_vote(fr_attempt *attempt, const fr_node *gate)
 {
+    uint32_t k = gate->k;
     size_t band = gate->count - k + 1;
     if (!hold_slots(attempt, k + 2))
         return FR_STOPPED;
@@ -84,8 +127,6 @@ static fr_function build_vote(fr_attempt *attempt, const fr_node *gate, uint32_t
         uint32_t failed = (uint32_t)(attempt->progress / k), j = (uint32_t)(attempt->progress % k) + 1;
         if (!decide(attempt, (fr_literal)attempt->sorted[failed + j - 1], j, j + 1, j + 1))
             return FR_STOPPED;
-        if (band == 1 && j > 1)
-            scratch(attempt)[j] = FR_FALSE;
     }
     return scratch(attempt)[k + 1];
 }
@@ -151,7 +192,7 @@ static fr_function spread(fr_attempt *attempt, const fr_literal *inputs, const f
 static fr_function build_gate(fr_attempt *attempt, const fr_node *gate)
 {
     if (gate->kind != FR_NODE_NETWORK)
-        return build_vote(attempt, gate, gate->kind == FR_NODE_AND ? gate->count : gate->k);
+        return gate->kind == FR_NODE_AND ? build_and(attempt, gate) : build_vote(attempt, gate);
     const fr_literal *inputs = attempt->circuit->inputs + gate->first;
     const fr_diagram *sweep = &attempt->sweeps[attempt->gate];
     return sweep->n_slots ? substitute(attempt, inputs, sweep) : spread(attempt, inputs, gate->network);

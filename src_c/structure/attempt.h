@@ -13,6 +13,7 @@ typedef struct fr_attempt {
     uint64_t *cost;    /* by gate: the steps that it took to get as far as starting it */
     uint32_t gate;     /* the one being built; n_nodes when all are done */
     size_t progress;   /* the operations of that gate that are done */
+    float *depth;      /* by node: the mean level of its inputs */
     uint64_t *sorted;  /* its inputs, in the order in which they are taken */
     bool changed;      /* a network without a sweep: this pass over it has found new paths */
 } fr_attempt;

@@ -51,7 +51,7 @@ fr_literal fr_close_verbatim(fr_circuit *circuit, const fr_node *model)
 {
     fr_node node = {.kind = model->kind, .first = circuit->n_inputs, .count = circuit->n_open,
                     .k = model->k, .network = model->network};
-    if (!fr_circuit_ok(circuit) || !fr_tick(circuit->call, 100 + 20 * (uint64_t)node.count) ||
+    if (!fr_circuit_ok(circuit) || !fr_tick(circuit->call, 400 + 100 * (uint64_t)node.count) ||
         !fr_reserve(circuit->call, &circuit->nodes, &circuit->node_capacity, circuit->n_nodes + 1,
                     sizeof node))
         return discard(circuit, FR_FALSE);

@@ -85,13 +85,10 @@ static fr_literal split_and(fr_rewrite *rewrite, const fr_circuit *circuit, cons
     return fr_close_and(next);
 }
 
-bool fr_find_modules(fr_circuit *circuit)
+static void split_modules(fr_circuit *circuit, const uint32_t *readers)
 {
-    if (circuit->top >> 1 <= circuit->n_leaves)
-        return true;
-    uint32_t *readers = fr_count_readers(circuit);
     wire *wires = fr_alloc(circuit->call, circuit->n_inputs, sizeof *wires);
-    if (readers && wires && trace_wires(circuit, readers, wires)) {
+    if (wires && trace_wires(circuit, readers, wires)) {
         fr_rewrite rewrite;
         bool begun = fr_rewrite_begin(&rewrite, circuit);
         for (uint32_t gate = circuit->n_leaves + 1; begun && gate < circuit->n_nodes; gate++) {
@@ -110,7 +107,22 @@ bool fr_find_modules(fr_circuit *circuit)
         }
         fr_rewrite_end(&rewrite, circuit);
     }
-    free(readers);
     free(wires);
+}
+
+bool fr_find_modules(fr_circuit *circuit)
+{
+    uint32_t *readers = fr_count_readers(circuit);
+    if (!readers)
+        return false;
+    /* In a tree every gate is a module. */
+    bool tree = true;
+    for (uint32_t node = 1; node < circuit->n_nodes; node++) {
+        tree &= readers[node] <= 1;
+        circuit->nodes[node].independent = true;
+    }
+    if (!tree)
+        split_modules(circuit, readers);
+    free(readers);
     return fr_circuit_ok(circuit);
 }

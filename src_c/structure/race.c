@@ -13,10 +13,10 @@
 
 enum {
     HEAD_START = 1 << 13, /* steps for the first order alone: about what it costs to set up the others */
-    STEPS_PER_INPUT = 4,  /* and as many more for each input and each decision of a sweep */
+    STEPS_PER_INPUT = 4,  /* and as many more for each operation that any order needs */
     NOISE = 1 << 10,      /* steps that say nothing about an order */
     LEAST_HANDICAP = 6,   /* an order that is behind works this many times less, */
-    MOST_HANDICAP = 48,   /* and up to this many, in proportion to how far behind it is */
+    MOST_HANDICAP = 32,   /* and up to this many, in proportion to how far behind it is */
     FEW_LEAVES = 64,      /* a network over no more, that reads each thrice on average, is not swept */
 };
 
@@ -57,7 +57,7 @@ static bool has_few_parts(const fr_circuit *circuit, uint32_t gate)
     return circuit->n_leaves <= FEW_LEAVES && n_fallible >= 3 * circuit->n_leaves;
 }
 
-/* Adds the size of the sweeps to `size`. */
+/* Also adds to `size` the operations that the sweeps and the votes take at the least. */
 static bool sweep_networks(race *r, uint64_t *size)
 {
     for (uint32_t gate = r->circuit->n_leaves + 1; gate < r->circuit->n_nodes; gate++) {
@@ -65,7 +65,8 @@ static bool sweep_networks(race *r, uint64_t *size)
         if (network && !has_few_parts(r->circuit, gate) &&
             !fr_sweep(r->budget, network, fr_inputs(r->circuit, gate), &r->sweeps[gate]))
             return false;
-        *size += r->sweeps[gate].n_decisions;
+        const fr_node *node = &r->circuit->nodes[gate];
+        *size += r->sweeps[gate].n_decisions + (uint64_t)node->k * (node->count - node->k);
     }
     return true;
 }
