@@ -22,7 +22,7 @@ bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *c
     attempt->readers = fr_count_readers(circuit);
     attempt->sorted = fr_alloc(budget->call, circuit->n_inputs, sizeof *attempt->sorted);
     attempt->depth = fr_alloc(budget->call, circuit->n_nodes, sizeof *attempt->depth);
-    attempt->cost = fr_alloc(budget->call, circuit->n_nodes + 1, sizeof *attempt->cost);
+    attempt->cost = fr_alloc(budget->call, circuit->n_inputs + 1, sizeof *attempt->cost);
     if (!fr_bdd_init(&attempt->bdd, budget, circuit->n_leaves) ||
         !fr_bdd_hold(&attempt->bdd, circuit->n_nodes) || !fr_circuit_ok(circuit))
         return false;
@@ -60,6 +60,20 @@ static void sort_inputs(fr_attempt *attempt, const fr_node *gate)
     fr_sort(attempt->sorted, gate->count);
 }
 
+static void pass_milestones(fr_attempt *attempt, uint32_t last)
+{
+    while (attempt->milestone < last)
+        attempt->cost[++attempt->milestone] = attempt->bdd.steps;
+}
+
+/* Counts one of the `total` operations of the gate as done. */
+static void count_done(fr_attempt *attempt, size_t total)
+{
+    const fr_node *gate = &attempt->circuit->nodes[attempt->gate];
+    double share = (double)++attempt->progress / (double)total;
+    pass_milestones(attempt, gate->first + (uint32_t)(share * gate->count));
+}
+
 /* scratch[out] = input ? scratch[works] : scratch[fails] */
 static bool decide(fr_attempt *attempt, fr_literal input, uint32_t works, uint32_t fails, uint32_t out)
 {
@@ -68,7 +82,6 @@ static bool decide(fr_attempt *attempt, fr_literal input, uint32_t works, uint32
     if (result == FR_STOPPED)
         return false;
     slots[out] = result;
-    attempt->progress++;
     return true;
 }
 
@@ -92,11 +105,12 @@ static fr_function build_and(fr_attempt *attempt, const fr_node *gate)
     if (attempt->progress == 0)
         sort_inputs(attempt, gate);
     fr_function *runs = scratch(attempt);
-    for (size_t *i = &attempt->progress; *i < n; ++*i) {
-        fr_function input = fr_mapped(held(attempt), (fr_literal)attempt->sorted[*i]);
-        if (*i % RUN && (input = fr_bdd_ite(&attempt->bdd, input, runs[*i / RUN], FR_FALSE)) == FR_STOPPED)
+    for (size_t i = attempt->progress; i < n; i++) {
+        fr_function input = fr_mapped(held(attempt), (fr_literal)attempt->sorted[i]);
+        if (i % RUN && (input = fr_bdd_ite(&attempt->bdd, input, runs[i / RUN], FR_FALSE)) == FR_STOPPED)
             return FR_STOPPED;
-        runs[*i / RUN] = input;
+        runs[i / RUN] = input;
+        count_done(attempt, n + n_runs - 1);
     }
     for (size_t apart = 1, done = n; apart < n_runs; apart *= 2) {
         for (size_t i = 0; i + apart < n_runs; i += 2 * apart) {
@@ -107,7 +121,7 @@ static fr_function build_and(fr_attempt *attempt, const fr_node *gate)
                 return FR_STOPPED;
             runs[i] = both;
             runs[i + apart] = FR_FALSE;
-            attempt->progress++;
+            count_done(attempt, n + n_runs - 1);
         }
     }
     return runs[0];
@@ -123,7 +137,7 @@ static fr_function build_vote(fr_attempt *attempt, const fr_node *gate)
         return FR_STOPPED;
     if (attempt->progress == 0)
         sort_inputs(attempt, gate);
-    while (attempt->progress < band * k) {
+    for (; attempt->progress < band * k; count_done(attempt, band * k)) {
         uint32_t failed = (uint32_t)(attempt->progress / k), j = (uint32_t)(attempt->progress % k) + 1;
         if (!decide(attempt, (fr_literal)attempt->sorted[failed + j - 1], j, j + 1, j + 1))
             return FR_STOPPED;
@@ -136,7 +150,7 @@ static fr_function substitute(fr_attempt *attempt, const fr_literal *inputs, con
 {
     if (!hold_slots(attempt, sweep->n_slots))
         return FR_STOPPED;
-    while (attempt->progress < sweep->n_decisions) {
+    for (; attempt->progress < sweep->n_decisions; count_done(attempt, sweep->n_decisions)) {
         const fr_decision *next = (fr_decision *)sweep->decisions.data + attempt->progress;
         if (!decide(attempt, inputs[next->input], next->works, next->fails, next->out))
             return FR_STOPPED;
@@ -210,7 +224,7 @@ bool fr_attempt_run(fr_attempt *attempt, uint64_t allowance)
         held(attempt)[attempt->gate] = result;
         attempt->bdd.n_held = circuit->n_nodes;
         attempt->progress = 0;
-        attempt->cost[attempt->gate + 1] = attempt->bdd.steps;
+        pass_milestones(attempt, gate->first + gate->count);
         for (uint32_t i = 0; i < gate->count; i++) {
             uint32_t input = circuit->inputs[gate->first + i] >> 1;
             if (--attempt->readers[input] == 0)

@@ -10,7 +10,8 @@ typedef struct fr_attempt {
     fr_bdd bdd;        /* holds the function of each node that is still to be read, then scratch */
     uint32_t *order;   /* the input at each level */
     uint32_t *readers; /* by node: the reads that are still to come */
-    uint64_t *cost;    /* by gate: the steps that it took to get as far as starting it */
+    uint32_t milestone; /* how far it has come: a gate is worth as many as it has inputs */
+    uint64_t *cost;    /* by milestone: the steps that it took to get there */
     uint32_t gate;     /* the one being built; n_nodes when all are done */
     size_t progress;   /* the operations of that gate that are done */
     float *depth;      /* by node: the mean level of its inputs */

@@ -1,6 +1,6 @@
 /* Chooses how a module's diagram is built, and races the variable orders where the first is slow.
  *
- * The orders build the same gates in the same sequence, so the steps that each took to reach a gate can be
+ * The orders build the same gates in the same sequence, so the steps that each took to reach a point can be
  * compared. One that has been the cheapest so far gets a full share of the work. The others get less, the
  * further they are behind, but never nothing: a bad start is no proof of a bad order. Only counts of
  * steps decide, never the clock, so the same structure always gives the same diagram. */
@@ -95,14 +95,14 @@ static double lag(const race *r, const fr_attempt *attempt)
 {
     double worst = 0;
     for (const fr_attempt *rival = r->attempts; rival != r->attempts + FR_N_ORDERINGS; rival++) {
-        uint32_t gate = attempt->gate;
-        if (rival == attempt || !rival->circuit || rival->gate < gate)
+        uint32_t at = attempt->milestone;
+        if (rival == attempt || !rival->circuit || rival->milestone < at)
             continue;
         /* Of equals, the first is taken to lead. */
-        double own = (double)attempt->cost[gate] + NOISE + (rival < attempt);
-        worst = fmax(worst, own / ((double)rival->cost[gate] + NOISE));
-        if (rival->gate > gate)
-            worst = fmax(worst, ((double)attempt->bdd.steps + NOISE) / ((double)rival->cost[gate + 1] + NOISE));
+        double own = (double)attempt->cost[at] + NOISE + (rival < attempt);
+        worst = fmax(worst, own / ((double)rival->cost[at] + NOISE));
+        if (rival->milestone > at)
+            worst = fmax(worst, ((double)attempt->bdd.steps + NOISE) / ((double)rival->cost[at + 1] + NOISE));
     }
     return worst;
 }
