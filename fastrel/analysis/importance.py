@@ -35,6 +35,13 @@ def importance_table(
     risk, measures = analysis.importances(chances, MAX_CUT_STEPS)
     birnbaum, risk_if_works, risk_if_fails, completes_cut = measures.T
     fails = chances[:, 1]
+    unknown = np.isnan(completes_cut) & structure.coherent
+    if unknown.any():
+        completes_cut = np.where(unknown, birnbaum, completes_cut)
+        warn_inaccurate(
+            f"fussell_vesely is too costly to find exactly for {unknown.sum()} of {len(labels)} components; "
+            "for those it is the criticality, which is a lower bound"
+        )
     with np.errstate(all="ignore"):
         columns = {
             "component": labels,

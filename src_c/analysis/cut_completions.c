@@ -56,6 +56,13 @@ static bool weigh(completion *c)
     return true;
 }
 
+static uint32_t event_through(completion *c, fr_family node, uint32_t level)
+{
+    if (node.level >= level)
+        return node.level == level ? c->any_set[node.with] : FR_NO_SETS;
+    return fr_either_event(&c->table, node.level, c->through[node.without], c->through[node.with]);
+}
+
 static void complete(completion *c, const fr_graph *graph, double *completions)
 {
     fr_families *table = &c->table;
@@ -73,19 +80,19 @@ static void complete(completion *c, const fr_graph *graph, double *completions)
     c->n_weighed = table->n_nodes;
 
     for (uint32_t level = graph->first_level; level < graph->end_level; level++) {
-        for (uint32_t i = 0; i < c->n_used; i++) {
-            fr_family node = table->nodes[c->used[i]];
-            c->through[c->used[i]] =
-                node.level > level    ? FR_NO_SETS
-                : node.level == level ? c->any_set[node.with]
-                                      : fr_either_event(table, node.level, c->through[node.without], c->through[node.with]);
-        }
-        /* A step of the table costs about as much as eight nodes of this loop. */
-        if (!weigh(c) || !fr_tick(table->call, 8 * (uint64_t)c->n_used) || table->steps < c->n_used / 8)
+        uint64_t before = table->steps;
+        for (uint32_t i = 0; i < c->n_used; i++)
+            c->through[c->used[i]] = event_through(c, table->nodes[c->used[i]], level);
+        if (!weigh(c) || !fr_tick(table->call, 8 * (uint64_t)c->n_used))
             return;
-        table->steps -= c->n_used / 8;
         completions[level] = c->probability[c->through[c->root]];
         fr_families_rewind(table, (uint32_t)c->n_weighed);
+
+        uint64_t visits = c->n_used / 16; /* a step of the table costs about as much as 16 visits above */
+        table->steps -= visits < table->steps ? visits : table->steps;
+        /* Stop once the end is well out of reach at this pace. */
+        if ((double)(before - table->steps) * (graph->end_level - 1 - level) > 4 * (double)table->steps)
+            return;
     }
 }
 
