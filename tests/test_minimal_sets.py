@@ -33,7 +33,7 @@ def test_the_bridge():
 def test_few_cuts_beside_too_many_paths():
     pairs = [(f"a{i}", f"b{i}") for i in range(5000)]
     system = fr.System(fr.from_cuts(pairs[:40]), LAW)
-    with pytest.raises(fr.ModelError, match=r"more than 2000000 minimal paths \(the limit\).*order 40"):
+    with pytest.raises(fr.ModelError, match=r"too many minimal paths.*limit is 2000000.*smallest has 40"):
         system.minimal_paths()
     system = fr.System(fr.from_cuts(pairs), LAW)
     assert system.minimal_cuts() == pairs

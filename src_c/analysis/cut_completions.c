@@ -63,12 +63,13 @@ static uint32_t event_through(completion *c, fr_family node, uint32_t level)
     return fr_either_event(&c->table, node.level, c->through[node.without], c->through[node.with]);
 }
 
-static void complete(completion *c, const fr_graph *graph, double *completions)
+/* Finds the cuts, and the events that all levels share. */
+static bool prepare(completion *c, const fr_graph *graph)
 {
     fr_families *table = &c->table;
     c->root = fr_minimal_changes(table, graph, NULL, FR_FAILED, FR_ANY_ORDER);
     if (table->call->status != FASTREL_OK || !list_used(c))
-        return;
+        return false;
     c->any_set[FR_EMPTY_SET] = FR_EMPTY_SET;
     for (uint32_t i = 0; i < c->n_used; i++) {
         fr_family node = table->nodes[c->used[i]];
@@ -76,9 +77,14 @@ static void complete(completion *c, const fr_graph *graph, double *completions)
     }
     c->n_weighed = 2;
     if (!weigh(c))
-        return;
+        return false;
     c->n_weighed = table->n_nodes;
+    return true;
+}
 
+static void complete(completion *c, const fr_graph *graph, double *completions)
+{
+    fr_families *table = &c->table;
     for (uint32_t level = graph->first_level; level < graph->end_level; level++) {
         uint64_t before = table->steps;
         for (uint32_t i = 0; i < c->n_used; i++)
@@ -102,7 +108,11 @@ bool fr_cut_completions(fr_call *call, const fr_analysis *analysis, const fr_gra
     for (uint32_t level = graph->first_level; level < graph->end_level; level++)
         completions[level] = NAN;
     completion c = {.units = units};
-    if (fr_families_open(&c.table, call, analysis, NULL, *steps))
+    /* The levels together cost many times their preparation, so most steps are held back for them. */
+    uint64_t held_back = *steps - *steps / 10;
+    bool prepared = fr_families_open(&c.table, call, analysis, NULL, *steps - held_back) && prepare(&c, graph);
+    c.table.steps += held_back;
+    if (prepared)
         complete(&c, graph, completions);
     *steps = c.table.steps;
     fr_families_close(&c.table);

@@ -112,7 +112,7 @@ static bool descend(search *s, cursor *at, size_t *n_choices)
 static bool list_sets(search *s, uint32_t root, bool cuts, size_t max_count, fr_sets *found, size_t *n_words)
 {
     fr_call *call = s->table.call;
-    size_t n_choices = 1;
+    size_t n_choices = 1, memory_limit = s->table.analysis->memory_limit;
     s->choices[0] = (cursor){.family = root};
     found->count = *n_words = 0;
     while (n_choices > 0) {
@@ -129,15 +129,15 @@ static bool list_sets(search *s, uint32_t root, bool cuts, size_t max_count, fr_
             qsort(set + 1, at.size, sizeof *set, compare_components);
         }
         *n_words += (size_t)at.size + 1;
-        if (++found->count > max_count)
+        /* The caller's copy, of a pointer for each word, counts against the memory limit too. */
+        bool too_many = ++found->count > max_count;
+        if (too_many || *n_words > memory_limit / (sizeof(uint32_t) + sizeof(void *)))
             return fr_fail(call, FASTREL_LIMIT,
-                           "there are more than %zu minimal %s (the limit); a %smax_order gives the smallest, "
-                           "which are of order %u",
-                           max_count, cuts ? "cuts" : "paths", s->max_order < FR_ANY_ORDER ? "lower " : "",
+                           "too many minimal %s to list: %s %zu%s. With max_order only the smaller ones are "
+                           "listed; the smallest has %u components",
+                           cuts ? "cuts" : "paths", too_many ? "the limit is" : "they outgrow the memory limit of",
+                           too_many ? max_count : memory_limit >> 20, too_many ? "" : " MiB (FASTREL_MEMORY_LIMIT)",
                            (unsigned)s->table.nodes[root].least);
-        /* The caller's copy, of a pointer for each word, is counted too. */
-        if (!fr_analysis_afford(call, s->table.analysis, (double)*n_words * (sizeof(uint32_t) + sizeof(void *))))
-            return false;
     }
     return true;
 }
