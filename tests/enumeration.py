@@ -17,7 +17,9 @@ def component(name):
 
 def vote(k, models):
     parts = [part for part, _ in models]
-    structure = fr.series(*parts) if k == len(parts) else fr.parallel(*parts) if k == 1 else fr.k_of_n(k, *parts)
+    structure = (
+        fr.series(*parts) if k == len(parts) else fr.parallel(*parts) if k == 1 else fr.k_of_n(k, *parts)
+    )
     return structure, lambda failed: sum(works(failed) for _, works in models) >= k
 
 
@@ -65,7 +67,9 @@ def random_network(rng, n_names):
     directed = rng.random() < 0.5
     names = [f"c{i}" for i in range(n_names)]
     links = [(i, i + 1, rng.choice(names)) for i in range(n - 1)]
-    links += [(rng.randrange(n), rng.randrange(n), rng.choice([*names, None])) for _ in range(rng.randint(2, 7))]
+    links += [
+        (rng.randrange(n), rng.randrange(n), rng.choice([*names, None])) for _ in range(rng.randint(2, 7))
+    ]
     rng.shuffle(links)
     nodes = {node: rng.choice(names) for node in range(n) if rng.random() < 0.25}
 
@@ -107,7 +111,9 @@ class States:
         weights = {frozenset(): Fraction(1)}
         for name in self.names:
             q = Fraction(unreliability[name])
-            weights = {s: w * (1 - q) for s, w in weights.items()} | {s | {name}: w * q for s, w in weights.items()}
+            weights = {s: w * (1 - q) for s, w in weights.items()} | {
+                s | {name}: w * q for s, w in weights.items()
+            }
         return weights
 
     def risk(self, unreliability):

@@ -13,7 +13,9 @@ UNIT = fr.Exponential(rate=1)
 
 
 def pair(laws=UNIT, **options):
-    return fr.System(fr.parallel("a", "b"), laws, common_cause=[fr.CommonCause(["a", "b"], beta=0.2, **options)])
+    return fr.System(
+        fr.parallel("a", "b"), laws, common_cause=[fr.CommonCause(["a", "b"], beta=0.2, **options)]
+    )
 
 
 # The share of each event of 1, 2, 3 and 4 members, worked out from the models' definitions.
@@ -145,7 +147,10 @@ def grouped(*groups):
         (lambda: fr.CommonCause(["a", "b"], beta=0.1, split="rate"), "split must be"),
         (lambda: fr.CommonCause(range(60), mgl=[0.1] * 59), r"shared events \(the limit\)"),
         (lambda: grouped(fr.CommonCause(["pump1", "valv"], beta=0.1)), "did you mean 'valve'"),
-        (lambda: grouped(*[fr.CommonCause([p, "valve"], beta=0.1) for p in ("pump1", "pump2")]), "another group"),
+        (
+            lambda: grouped(*[fr.CommonCause([p, "valve"], beta=0.1) for p in ("pump1", "pump2")]),
+            "another group",
+        ),
         (lambda: grouped("pump1"), "list of CommonCause"),
         (lambda: pair({"a": UNIT, "b": fr.Exponential(rate=2)}), "same law, but 'a' has .* and 'b' has"),
         (lambda: pair().probability({"a": 0.9, "b": [0.9, 0.8]}), "same reliability"),

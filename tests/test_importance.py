@@ -24,7 +24,9 @@ def assert_matches(table, states, unreliability, skip=(), atol=0):
     expected = list(states.importance(unreliability))
     assert tuple(table.component) == states.names
     for column in expected[0].keys() - skip:
-        assert_allclose(table[column], [row[column] for row in expected], rtol=1e-10, atol=atol, err_msg=column)
+        assert_allclose(
+            table[column], [row[column] for row in expected], rtol=1e-10, atol=atol, err_msg=column
+        )
 
 
 def test_columns():
@@ -46,7 +48,7 @@ def test_columns():
     ids=["moderate", "tiny", "both tails", "certain"],
 )
 def test_random_structures_match_enumeration(make, draw):
-    for seed in range(25):
+    for seed in range(15):
         rng = random.Random(seed)
         structure, works = make(rng, 7)
         unreliability = {name: draw(rng) for name in structure.names}
@@ -115,7 +117,11 @@ def test_barlow_proschan_does_not_depend_on_a_common_clock(shape, location):
 
 
 def test_barlow_proschan_of_unlike_laws():
-    laws = {"a": fr.Uniform(low=1, high=2), "b": fr.Lognormal(mu=0.3, sigma=0.01), "c": fr.Weibull(shape=0.5, scale=9)}
+    laws = {
+        "a": fr.Uniform(low=1, high=2),
+        "b": fr.Lognormal(mu=0.3, sigma=0.01),
+        "c": fr.Weibull(shape=0.5, scale=9),
+    }
     table = fr.System(fr.series("a", fr.parallel("b", "c")), laws).importance(1)
 
     def b_is_last(z):

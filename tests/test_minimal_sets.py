@@ -12,7 +12,9 @@ LAW = fr.Fixed(reliability=0.9)
 
 
 @pytest.mark.parametrize(
-    "make", [random_tree, random_network, functools.partial(random_tree, negations=True)], ids=["tree", "network", "not"]
+    "make",
+    [random_tree, random_network, functools.partial(random_tree, negations=True)],
+    ids=["tree", "network", "not"],
 )
 def test_random_structures_match_enumeration(make):
     for seed in range(80):

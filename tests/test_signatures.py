@@ -28,7 +28,9 @@ def test_all_coherent_systems_of_up_to_five_components():
     for row in rows:
         cuts = [cut.split() for cut in row["minimal_cut_sets"].split(";")]
         system = fr.System(fr.from_cuts(cuts), LAW)
-        assert_allclose(system.signature(), [float(Fraction(s)) for s in row["signature"].split()], rtol=1e-14)
+        assert_allclose(
+            system.signature(), [float(Fraction(s)) for s in row["signature"].split()], rtol=1e-14
+        )
         assert set(map(frozenset, system.minimal_cuts())) == set(map(frozenset, cuts))
 
 
@@ -36,7 +38,9 @@ def test_all_coherent_systems_of_up_to_five_components():
 def test_signatures_match_every_order_of_failure(make):
     for seed in range(30):
         structure, works = make(random.Random(seed), 6)
-        assert_allclose(fr.System(structure, LAW).signature(), States(structure.names, works).signature(), rtol=1e-13)
+        assert_allclose(
+            fr.System(structure, LAW).signature(), States(structure.names, works).signature(), rtol=1e-13
+        )
 
 
 @MODELS
@@ -52,7 +56,9 @@ def test_survival_signatures_match_enumeration(make):
             outcomes[tuple(map(working.count, kinds))].append(up)
         table = fr.System(structure, LAW).survival_signature(types)
         assert list(table) == [*kinds, "probability"]
-        assert_allclose(table, [[*counts, np.mean(ups)] for counts, ups in sorted(outcomes.items())], rtol=1e-15)
+        assert_allclose(
+            table, [[*counts, np.mean(ups)] for counts, ups in sorted(outcomes.items())], rtol=1e-15
+        )
 
 
 def test_types_may_list_their_names():

@@ -21,7 +21,9 @@ LAWS = {"antenna": fr.Weibull(shape=2, scale=3), "rx1": UNIT, "rx2": fr.Exponent
 
 
 @pytest.mark.parametrize(
-    "make", [random_tree, random_network, functools.partial(random_tree, negations=True)], ids=["tree", "network", "not"]
+    "make",
+    [random_tree, random_network, functools.partial(random_tree, negations=True)],
+    ids=["tree", "network", "not"],
 )
 def test_random_structures_match_enumeration(make):
     for seed in range(60):
@@ -53,7 +55,9 @@ def test_a_grid_from_networkx():
     def connected(failed):
         reached = {(0, 0)}
         for _ in range(8):
-            reached.update(*[ends for name, ends in edges.items() if name not in failed and reached & {*ends}])
+            reached.update(
+                *[ends for name, ends in edges.items() if name not in failed and reached & {*ends}]
+            )
         return (2, 2) in reached
 
     risk = States(grid.names, connected).risk(dict.fromkeys(edges, 0.125))
@@ -62,7 +66,9 @@ def test_a_grid_from_networkx():
 
 def test_a_system_can_be_a_component_and_a_spare():
     pair = fr.System(fr.parallel("a", "b"), UNIT)
-    assert fr.System(fr.series("x", "y"), pair).sf(1) == pytest.approx((2 / math.e - math.exp(-2)) ** 2, rel=1e-13)
+    assert fr.System(fr.series("x", "y"), pair).sf(1) == pytest.approx(
+        (2 / math.e - math.exp(-2)) ** 2, rel=1e-13
+    )
     assert fr.Standby([UNIT, pair]).mttf() == pytest.approx(2.5, rel=1e-9)
 
 
@@ -124,9 +130,15 @@ def test_probability_keeps_a_pandas_index():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda s: fr.System(RADAR, {"antena": UNIT, "rx1": UNIT, "rx2": UNIT}), "'antenna' has no law.*'antena'"),
+        (
+            lambda s: fr.System(RADAR, {"antena": UNIT, "rx1": UNIT, "rx2": UNIT}),
+            "'antenna' has no law.*'antena'",
+        ),
         (lambda s: fr.System(RADAR, {"antenna": UNIT}), r"'rx1' has no law \(nor have 1 more\)"),
-        (lambda s: fr.System(RADAR, LAWS | {"Antenna": UNIT}), "no component 'Antenna'; did you mean 'antenna'"),
+        (
+            lambda s: fr.System(RADAR, LAWS | {"Antenna": UNIT}),
+            "no component 'Antenna'; did you mean 'antenna'",
+        ),
         (lambda s: fr.System(RADAR, LAWS | {"rx2": 0.9}), "component 'rx2': "),
         (lambda s: fr.System(1, {1: UNIT, "1": UNIT}), "'1' is given a law twice"),
         (lambda s: fr.System(RADAR, [UNIT] * 3), "laws must be a mapping"),
@@ -136,9 +148,15 @@ def test_probability_keeps_a_pandas_index():
         (lambda s: s.improve("rx1", fr.Hot), "method must be"),
         (lambda s: s.improve(None, fr.Hot()), "must be a list"),
         (lambda s: s.probability({"antenna": 1, "rx1": 1}), "'rx2' has no reliability"),
-        (lambda s: s.probability({"antenna": 1, "rx1": [1, 1.5], "rx2": 1}), "'rx1' must lie between 0 and 1"),
+        (
+            lambda s: s.probability({"antenna": 1, "rx1": [1, 1.5], "rx2": 1}),
+            "'rx1' must lie between 0 and 1",
+        ),
         (lambda s: s.probability({"antenna": 1, "rx1": "1", "rx2": 1}), "'rx1' must be a number"),
-        (lambda s: s.probability({"antenna": [1, 1], "rx1": 1, "rx2": [1, 1, 1]}), r"'rx2' has the shape \(3,\)"),
+        (
+            lambda s: s.probability({"antenna": [1, 1], "rx1": 1, "rx2": [1, 1, 1]}),
+            r"'rx2' has the shape \(3,\)",
+        ),
     ],
 )
 def test_bad_input(call, message):

@@ -85,8 +85,8 @@ static bool prepare(completion *c, const fr_graph *graph)
 static void complete(completion *c, const fr_graph *graph, double *completions)
 {
     fr_families *table = &c->table;
+    uint64_t allowed = table->steps;
     for (uint32_t level = graph->first_level; level < graph->end_level; level++) {
-        uint64_t before = table->steps;
         for (uint32_t i = 0; i < c->n_used; i++)
             c->through[c->used[i]] = event_through(c, table->nodes[c->used[i]], level);
         if (!weigh(c) || !fr_tick(table->call, 8 * (uint64_t)c->n_used))
@@ -97,7 +97,8 @@ static void complete(completion *c, const fr_graph *graph, double *completions)
         uint64_t visits = c->n_used / 16; /* a step of the table costs about as much as 16 visits above */
         table->steps -= visits < table->steps ? visits : table->steps;
         /* Stop once the end is well out of reach at this pace. */
-        if ((double)(before - table->steps) * (graph->end_level - 1 - level) > 4 * (double)table->steps)
+        double pace = (double)(allowed - table->steps) / (level + 1 - graph->first_level);
+        if (pace * (graph->end_level - 1 - level) > 2 * (double)table->steps)
             return;
     }
 }
@@ -109,7 +110,7 @@ bool fr_cut_completions(fr_call *call, const fr_analysis *analysis, const fr_gra
         completions[level] = NAN;
     completion c = {.units = units};
     /* The levels together cost many times their preparation, so most steps are held back for them. */
-    uint64_t held_back = *steps - *steps / 10;
+    uint64_t held_back = *steps - *steps / 5;
     bool prepared = fr_families_open(&c.table, call, analysis, NULL, *steps - held_back) && prepare(&c, graph);
     c.table.steps += held_back;
     if (prepared)
