@@ -15,10 +15,16 @@ static fr_function *scratch(const fr_attempt *attempt)
     return held(attempt) + attempt->circuit->n_nodes;
 }
 
+static fr_function function_of(const fr_attempt *attempt, fr_literal literal)
+{
+    return fr_mapped(held(attempt), literal);
+}
+
 bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *circuit,
                      const fr_diagram *sweeps, uint32_t *order)
 {
-    *attempt = (fr_attempt){.circuit = circuit, .sweeps = sweeps, .order = order, .gate = circuit->n_leaves + 1};
+    *attempt = (fr_attempt){.circuit = circuit, .sweeps = sweeps, .order = order,
+                            .gate = circuit->n_leaves + 1};
     attempt->readers = fr_count_readers(circuit);
     attempt->sorted = fr_alloc(budget->call, circuit->n_inputs, sizeof *attempt->sorted);
     attempt->depth = fr_alloc(budget->call, circuit->n_nodes, sizeof *attempt->depth);
@@ -78,7 +84,7 @@ static void count_done(fr_attempt *attempt, size_t total)
 static bool decide(fr_attempt *attempt, fr_literal input, uint32_t works, uint32_t fails, uint32_t out)
 {
     fr_function *slots = scratch(attempt);
-    fr_function result = fr_bdd_ite(&attempt->bdd, fr_mapped(held(attempt), input), slots[works], slots[fails]);
+    fr_function result = fr_bdd_ite(&attempt->bdd, function_of(attempt, input), slots[works], slots[fails]);
     if (result == FR_STOPPED)
         return false;
     slots[out] = result;
@@ -106,7 +112,7 @@ static fr_function build_and(fr_attempt *attempt, const fr_node *gate)
         sort_inputs(attempt, gate);
     fr_function *runs = scratch(attempt);
     for (size_t i = attempt->progress; i < n; i++) {
-        fr_function input = fr_mapped(held(attempt), (fr_literal)attempt->sorted[i]);
+        fr_function input = function_of(attempt, (fr_literal)attempt->sorted[i]);
         if (i % RUN && (input = fr_bdd_ite(&attempt->bdd, input, runs[i / RUN], FR_FALSE)) == FR_STOPPED)
             return FR_STOPPED;
         runs[i / RUN] = input;
@@ -127,8 +133,8 @@ static fr_function build_and(fr_attempt *attempt, const fr_node *gate)
     return runs[0];
 }
 
-/* Slot 1 + j holds "at least j of the inputs so far work". Only the counts that can still matter are
- * kept up: j runs over a band of n - k + 1 values for each of the k counts, one diagonal at a time. */
+/* Slot 1 + j holds "at least j of the first j + failed inputs work". Each round lets one more input fail,
+ * up to n - k of them, so that only the counts that can decide the vote are ever built. */
 static fr_function build_vote(fr_attempt *attempt, const fr_node *gate)
 {
     uint32_t k = gate->k;
@@ -166,7 +172,7 @@ static bool cross(fr_attempt *attempt, const fr_step *step, fr_literal input, ui
 {
     uint32_t from = VERTICES + 2 * (phase < 2 ? step->from : step->to);
     uint32_t to = VERTICES + 2 * (phase < 2 ? step->to : step->from);
-    fr_function *slots = scratch(attempt), result = FR_FALSE, works = fr_mapped(held(attempt), input);
+    fr_function *slots = scratch(attempt), result = FR_FALSE, works = function_of(attempt, input);
     if (phase % 2 == 0 && (phase == 0 || step->kind == FR_STEP_LINK)) {
         result = fr_bdd_ite(&attempt->bdd, works, slots[from], FR_FALSE);
     } else if (phase % 2 == 1) {
@@ -185,19 +191,19 @@ static bool cross(fr_attempt *attempt, const fr_step *step, fr_literal input, ui
  * and the first spreads from the source, in passes back and forth until one changes nothing. */
 static fr_function spread(fr_attempt *attempt, const fr_literal *inputs, const fr_network *network)
 {
+    const fr_step *steps = network->steps;
     size_t n = network->n_steps;
     if (!hold_slots(attempt, VERTICES + 2 * network->n_vertices))
         return FR_STOPPED;
     scratch(attempt)[VERTICES + 2 * FR_SOURCE] = FR_TRUE;
     for (uint32_t i = 0; i < n; i++)
-        if (network->steps[i].kind == FR_STEP_VERTEX)
-            scratch(attempt)[VERTICES + 2 * network->steps[i].from + 1] = fr_mapped(held(attempt), inputs[i] ^ 1);
+        if (steps[i].kind == FR_STEP_VERTEX)
+            scratch(attempt)[VERTICES + 2 * steps[i].from + 1] = function_of(attempt, inputs[i] ^ 1);
     do {
         if (attempt->progress % (4 * n) == 0)
             attempt->changed = false;
         size_t at = attempt->progress / 4 % (2 * n), i = at < n ? at : 2 * n - 1 - at;
-        if (network->steps[i].kind != FR_STEP_VERTEX &&
-            !cross(attempt, &network->steps[i], inputs[i], attempt->progress % 4))
+        if (steps[i].kind != FR_STEP_VERTEX && !cross(attempt, &steps[i], inputs[i], attempt->progress % 4))
             return FR_STOPPED;
     } while (++attempt->progress % (4 * n) != 0 || attempt->changed);
     return scratch(attempt)[VERTICES + 2 * FR_TARGET];
@@ -236,5 +242,6 @@ bool fr_attempt_run(fr_attempt *attempt, uint64_t allowance)
 
 bool fr_attempt_export(fr_attempt *attempt, fr_diagram *diagram)
 {
-    return fr_bdd_export(&attempt->bdd, fr_mapped(held(attempt), attempt->circuit->top), attempt->order, diagram);
+    fr_function top = function_of(attempt, attempt->circuit->top);
+    return fr_bdd_export(&attempt->bdd, top, attempt->order, diagram);
 }

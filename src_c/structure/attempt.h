@@ -7,16 +7,16 @@
 typedef struct fr_attempt {
     const fr_circuit *circuit;
     const fr_diagram *sweeps; /* by node: a network's diagram over its own inputs, if `n_slots` is set */
-    fr_bdd bdd;        /* holds the function of each node that is still to be read, then scratch */
-    uint32_t *order;   /* the input at each level */
-    uint32_t *readers; /* by node: the reads that are still to come */
-    uint32_t milestone; /* how far it has come: a gate is worth as many as it has inputs */
-    uint64_t *cost;    /* by milestone: the steps that it took to get there */
-    uint32_t gate;     /* the one being built; n_nodes when all are done */
-    size_t progress;   /* the operations of that gate that are done */
-    float *depth;      /* by node: the mean level of its inputs */
-    uint64_t *sorted;  /* its inputs, in the order in which they are taken */
-    bool changed;      /* a network without a sweep: this pass over it has found new paths */
+    fr_bdd bdd;               /* holds the function of each node that is still to be read, then scratch */
+    uint32_t *order;          /* the input at each level */
+    uint32_t *readers;        /* by node: the reads that are still to come */
+    float *depth;             /* by node: a leaf's level, or the mean depth of a gate's inputs */
+    uint32_t gate;            /* the one being built; n_nodes when all are done */
+    size_t progress;          /* the operations of that gate that are done */
+    uint64_t *sorted;         /* its inputs, in the order in which they are taken */
+    bool changed;             /* if it is a network without a sweep: this pass has found new paths */
+    uint32_t milestone;       /* how far the attempt has come; a gate is worth one for each input */
+    uint64_t *cost;           /* by milestone: the steps that it took to get there */
 } fr_attempt;
 
 /* Takes over `order`, which came from malloc. The attempt must be freed even if this fails. */

@@ -120,8 +120,10 @@ bool fr_bdd_make(fr_bdd *bdd, fr_bdd_node *wanted, uint32_t count, fr_function *
         uint32_t index = table[hashes[i] & bdd->mask] ^ tag_of(bdd, hashes[i]);
         __builtin_prefetch((fr_bdd_node *)bdd->nodes.data + (index < bdd->n_nodes ? index : 0));
     }
-    for (uint32_t i = 0; i < count; i++)
-        results[i] |= wanted[i].low == wanted[i].high ? wanted[i].low : 2 * find_or_add(bdd, &wanted[i], hashes[i]);
+    for (uint32_t i = 0; i < count; i++) {
+        const fr_bdd_node *node = &wanted[i];
+        results[i] |= node->low == node->high ? node->low : 2 * find_or_add(bdd, node, hashes[i]);
+    }
     return true;
 }
 
@@ -212,6 +214,7 @@ bool fr_bdd_export(fr_bdd *bdd, fr_function f, const uint32_t *inputs, fr_diagra
         !fr_buffer_zero(budget, &bdd->held, bdd->n_levels * sizeof(uint32_t)))
         return false;
     const fr_bdd_node *nodes = bdd->nodes.data;
+    /* The table and the held functions have served their turn, and lend their memory. */
     uint32_t *names = bdd->table.data, *next = bdd->held.data, total = 0;
     if (!count_by_level(bdd, f, names, next))
         return false;
@@ -228,8 +231,9 @@ bool fr_bdd_export(fr_bdd *bdd, fr_function f, const uint32_t *inputs, fr_diagra
         if (!names[g])
             continue;
         const fr_bdd_node *node = &nodes[g >> 1];
-        decisions[next[node->level]] = (fr_decision){
-            .input = inputs[node->level], .works = names[node->high ^ (g & 1)], .fails = names[node->low ^ (g & 1)]};
+        decisions[next[node->level]] = (fr_decision){.input = inputs[node->level],
+                                                     .works = names[node->high ^ (g & 1)],
+                                                     .fails = names[node->low ^ (g & 1)]};
         names[g] = 2 + next[node->level]++;
         if (!fr_tick(budget->call, 30))
             return false;

@@ -2,22 +2,22 @@
 
 #include "structure/sort.h"
 
-/* Of the vertices that could come next, only so many of the frontier's newest and their neighbours are
- * tried. That bounds the work where there are hubs, or a frontier too wide to sweep anyway. */
-enum { MOST_TRIED = 96, MOST_FRONTIER = 64 };
+enum {
+    MOST_FRONTIER = 64, /* far past what can be swept */
+    MOST_TRIED = 96,    /* vertices tried as the next: the frontier, then its neighbours, which may be many */
+};
 
 /* A partial order. Its two sets of vertices (met, finished) are kept beside it, as bits. */
 typedef struct partial {
-    double cost;   /* of its edges so far */
-    uint64_t hash; /* of its finished set */
-    uint32_t size; /* of its frontier */
-    uint32_t n_listed, frontier[MOST_FRONTIER]; /* the newest of the frontier, last */
+    double cost;                            /* of its edges so far */
+    uint64_t hash;                          /* of its finished set */
+    uint32_t size, frontier[MOST_FRONTIER]; /* the newest last */
 } partial;
 
 typedef struct extension {
     double cost;
     uint64_t hash;
-    uint32_t parent, vertex, size;
+    uint32_t parent, vertex;
 } extension;
 
 typedef struct link_back {
@@ -48,11 +48,6 @@ static void add(uint64_t *set, uint32_t v)
     set[v / 64] |= (uint64_t)1 << v % 64;
 }
 
-static double states(const beam *b, uint32_t size)
-{
-    return size <= MOST_FRONTIER ? b->states[size] : b->states[MOST_FRONTIER] * (size - MOST_FRONTIER + 1);
-}
-
 /* Extensions are ranked by their cost so far, and by what their frontier will cost if it lasts a while. */
 static void try_vertex(beam *b, uint32_t parent, uint32_t v)
 {
@@ -63,13 +58,15 @@ static void try_vertex(beam *b, uint32_t parent, uint32_t v)
         return;
     b->tried[v] = b->stamp;
     uint32_t size = from->size - has(met, v), n_edges = 0, at = graph->first[v];
-    for (; at < graph->first[v + 1]; at++) {
+    for (; at < graph->first[v + 1] && size <= MOST_FRONTIER; at++) {
         size += !has(met, fr_neighbour(graph, at));
         n_edges += !has(finished, fr_neighbour(graph, at));
     }
     b->work += at - graph->first[v];
-    extension next = {from->cost + n_edges * states(b, size), from->hash ^ fr_hash(v + 1), parent, v, size};
-    b->keys[b->n_extensions] = fr_pair(fr_rank((float)(next.cost + 20 * states(b, size))), b->n_extensions);
+    if (size > MOST_FRONTIER)
+        return;
+    extension next = {from->cost + n_edges * b->states[size], from->hash ^ fr_hash(v + 1), parent, v};
+    b->keys[b->n_extensions] = fr_pair(fr_rank((float)(next.cost + 20 * b->states[size])), b->n_extensions);
     b->extensions[b->n_extensions++] = next;
 }
 
@@ -77,20 +74,17 @@ static void try_extensions(beam *b, uint32_t parent)
 {
     const fr_graph *graph = b->graph;
     const partial *from = &b->partials[0][parent];
-    uint32_t before = b->n_extensions;
+    uint32_t most = b->n_extensions + MOST_TRIED;
     b->stamp++;
-    for (uint32_t i = from->n_listed; i-- > 0;)
+    for (uint32_t i = from->size; i-- > 0;)
         try_vertex(b, parent, from->frontier[i]);
-    for (uint32_t i = from->n_listed; i-- > 0;) {
+    for (uint32_t i = from->size; i-- > 0;) {
         uint32_t v = from->frontier[i];
-        for (uint32_t at = graph->first[v]; at < graph->first[v + 1] && b->n_extensions - before < MOST_TRIED; at++) {
+        for (uint32_t at = graph->first[v]; at < graph->first[v + 1] && b->n_extensions < most; at++) {
             try_vertex(b, parent, fr_neighbour(graph, at));
             b->work++;
         }
     }
-    /* The list has run dry only if the frontier once outgrew it. */
-    for (uint32_t v = 0; b->n_extensions == before; v++, b->work++)
-        try_vertex(b, parent, v);
 }
 
 static void extend(beam *b, const extension *by, uint32_t position)
@@ -100,16 +94,16 @@ static void extend(beam *b, const extension *by, uint32_t position)
     partial *to = &b->partials[1][position];
     uint64_t *met = b->sets[1] + 2 * b->words * position;
     memcpy(met, b->sets[0] + 2 * b->words * by->parent, 2 * b->words * sizeof *met);
-    *to = (partial){.cost = by->cost, .hash = by->hash, .size = by->size};
+    *to = (partial){.cost = by->cost, .hash = by->hash};
     add(met, by->vertex);
     add(met + b->words, by->vertex);
-    for (uint32_t i = 0; i < from->n_listed; i++)
+    for (uint32_t i = 0; i < from->size; i++)
         if (from->frontier[i] != by->vertex)
-            to->frontier[to->n_listed++] = from->frontier[i];
+            to->frontier[to->size++] = from->frontier[i];
     for (uint32_t at = graph->first[by->vertex]; at < graph->first[by->vertex + 1]; at++) {
         uint32_t w = fr_neighbour(graph, at);
-        if (!has(met, w) && to->n_listed < MOST_FRONTIER)
-            to->frontier[to->n_listed++] = w;
+        if (!has(met, w))
+            to->frontier[to->size++] = w;
         add(met, w);
     }
     b->work += b->words;
@@ -153,21 +147,23 @@ bool fr_beam_search(fr_call *call, const fr_graph *graph, uint32_t start, uint32
     b.tried = fr_alloc(call, n, sizeof *b.tried);
     for (uint32_t size = 0; size <= MOST_FRONTIER; size++)
         b.states[size] = size ? 3 * b.states[size - 1] : 1;
-    for (size_t depth = 0, count = 0; depth < n && call->status == FASTREL_OK; depth++) {
+    bool ok = call->status == FASTREL_OK;
+    for (size_t depth = 0, count = 0; ok && depth < n; depth++) {
         b.work = b.n_extensions = 0;
         if (depth == 0)
             try_vertex(&b, 0, start);
         for (uint32_t parent = 0; parent < count; parent++)
             try_extensions(&b, parent);
         count = keep_best(&b, width, b.history + depth * width);
-        fr_tick(call, 3 * b.work + 100 * b.n_extensions);
+        ok = count > 0 && fr_tick(call, 3 * b.work + 100 * b.n_extensions);
     }
-    for (size_t depth = n, position = 0; call->status == FASTREL_OK && depth-- > 0;) {
+    for (size_t depth = n, position = 0; ok && depth-- > 0;) {
         order[depth] = b.history[depth * width + position].vertex;
         position = b.history[depth * width + position].parent;
     }
-    void *owned[] = {b.partials[0], b.partials[1], b.sets[0], b.sets[1], b.extensions, b.keys, b.history, b.tried};
+    void *owned[] = {b.partials[0], b.partials[1], b.sets[0], b.sets[1],
+                     b.extensions, b.keys, b.history, b.tried};
     for (size_t i = 0; i < sizeof owned / sizeof *owned; i++)
         free(owned[i]);
-    return call->status == FASTREL_OK;
+    return ok;
 }

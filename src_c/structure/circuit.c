@@ -10,7 +10,8 @@ enum { MOST_ITEMS = 1 << 29 };
 bool fr_within_circuit_limit(fr_call *call, size_t count)
 {
     return count < MOST_ITEMS ||
-           fr_fail(call, FASTREL_LIMIT, "a structure is limited to %d components, links or inputs", MOST_ITEMS);
+           fr_fail(call, FASTREL_LIMIT, "a structure is limited to %d components, links or inputs",
+                   MOST_ITEMS);
 }
 
 bool fr_circuit_init(fr_circuit *circuit, fr_call *call, uint32_t n_leaves)

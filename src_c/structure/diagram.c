@@ -16,7 +16,8 @@ bool fr_assign_slots(fr_budget *budget, fr_diagram *diagram)
     bool ok = true;
     diagram->root = decisions[diagram->root - 2].out = diagram->n_slots++;
     for (uint32_t i = diagram->n_decisions; i-- > 0;) {
-        ok = fr_tick(budget->call, 20) && fr_buffer_reserve(budget, &stack, (n_spare + 16) * sizeof(uint32_t));
+        ok = fr_tick(budget->call, 20) &&
+             fr_buffer_reserve(budget, &stack, (n_spare + 16) * sizeof(uint32_t));
         if (!ok)
             break;
         uint32_t *spare = stack.data, *branches[] = {&decisions[i].works, &decisions[i].fails};

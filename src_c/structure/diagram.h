@@ -1,4 +1,4 @@
-/* A reduced decision diagram on its way to becoming an fr_module. */
+/* A reduced decision diagram on its way to becoming an fr_module, and the ways of making one. */
 #ifndef FR_DIAGRAM_H
 #define FR_DIAGRAM_H
 

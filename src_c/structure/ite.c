@@ -3,7 +3,7 @@
  * Going down, the requests that wait at a level are rid of repeats; each that is left becomes a task, and
  * sends a request for each of its halves to a lower level. Going back up, each task becomes a node. A
  * depth-first operation waits for memory at every step; here a batch of reads is under way at once, and
- * there is no stack. Results are not kept between operations: on fault trees that saves 1% of the steps. */
+ * there is no stack. Results are not kept between operations: fault trees seldom ask for one twice. */
 #include "structure/bdd.h"
 
 /* A half of a task is a function, or this bit with twice the index of a task, plus 1 to negate it. */
@@ -206,16 +206,18 @@ static bool expand_level(fr_bdd *bdd, uint32_t level)
     if (most_tasks > MOST_TASKS || !fr_buffer_zero(bdd->budget, &op->seen, size * sizeof(request)) ||
         !fr_buffer_reserve(bdd->budget, &op->tasks, most_tasks * sizeof(task)))
         return false;
-    bdd->steps -= op->n_tasks;
+    uint32_t first_task = op->n_tasks;
     while (line.first) {
         if (!fr_tick(bdd->budget->call, 100 * FR_BATCH) ||
             !expand_chunk(bdd, (chunk *)op->chunks.data + line.first, level, size - 1))
             return false;
         chunk *done = (chunk *)op->chunks.data + line.first;
-        swap(&done->next, &op->spare_chunk);
-        swap(&op->spare_chunk, &line.first);
+        uint32_t next = done->next;
+        done->next = op->spare_chunk;
+        op->spare_chunk = line.first;
+        line.first = next;
     }
-    bdd->steps += op->n_tasks;
+    bdd->steps += op->n_tasks - first_task;
     return true;
 }
 
@@ -262,6 +264,7 @@ static bool prepare(fr_bdd *bdd)
                               fr_buffer_resize(bdd->budget, &op->tasks, FR_BATCH * sizeof(task)));
 }
 
+/* A variable above both branches is a node as it stands, as in most of a network's substitution. */
 static fr_function start(fr_bdd *bdd, const fr_function operands[3])
 {
     fr_function f = operands[0], result;
@@ -292,5 +295,6 @@ fr_function fr_bdd_ite(fr_bdd *bdd, fr_function f, fr_function g, fr_function h)
     /* Out of memory. It is worth another try only if a good part of the nodes were garbage. */
     fr_operation_free(bdd->budget, &bdd->operation);
     uint32_t before = bdd->n_nodes;
-    return fr_bdd_collect(bdd, operands) && bdd->n_nodes < before - before / 4 ? start(bdd, operands) : FR_STOPPED;
+    bool roomier = fr_bdd_collect(bdd, operands) && bdd->n_nodes < before - before / 4;
+    return roomier ? start(bdd, operands) : FR_STOPPED;
 }

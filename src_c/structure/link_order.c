@@ -1,7 +1,7 @@
 /* The order of a sweep, found from the graph alone.
  *
  * Vertices are finished one at a time, each by taking all its edges that are left. Breadth-first orders
- * suit lattices and layers; beam searches suit irregular graphs, and are given a small part of the time
+ * suit lattices and layers; beam searches suit irregular graphs, and are given a part of the time
  * that the best sweep so far is expected to take. The order with the fewest expected states wins. */
 #include <math.h>
 
@@ -148,11 +148,13 @@ static void plan(planner *p)
         if (n_starts < 4 && last > FR_TARGET && last != starts[n_starts - 1])
             starts[n_starts++] = last;
     }
+    /* Greedy searches go first, since they may show that wide ones are not worth their cost. */
     for (uint32_t i = 0; i < 2 * n_starts && p->call->status == FASTREL_OK; i++) {
-        double effort = fmin(EFFORT_PER_STATE * exp(p->best_cost), MOST_EFFORT);
-        double width = i < n_starts ? 1 : fmin(effort / fr_beam_effort(graph), WIDEST_BEAM);
-        bool worthwhile = i < n_starts ? EFFORT_PER_STATE * exp(p->best_cost) > fr_beam_effort(graph) : width >= 2;
-        if (worthwhile && fr_beam_search(p->call, graph, starts[i % n_starts], (uint32_t)width, p->vertices))
+        bool greedy = i < n_starts;
+        double effort = fmin(EFFORT_PER_STATE * exp(p->best_cost), greedy ? INFINITY : MOST_EFFORT);
+        uint32_t width = (uint32_t)fmin(effort / fr_beam_effort(graph), greedy ? 1 : WIDEST_BEAM);
+        if (width >= (greedy ? 1 : 2) &&
+            fr_beam_search(p->call, graph, starts[i % n_starts], width, p->vertices))
             consider(p);
     }
 }

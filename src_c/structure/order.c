@@ -88,7 +88,8 @@ static bool finish_nearest(walker *w)
         walk(w, circuit->n_leaves + 1);
         for (uint32_t n_told = 0; !w->walked[circuit->top >> 1];) {
             for (; n_told < w->n_done; n_told++) {
-                for (uint32_t at = graph.first[w->done[n_told]]; at < graph.first[w->done[n_told] + 1]; at++) {
+                uint32_t node = w->done[n_told];
+                for (uint32_t at = graph.first[node]; at < graph.first[node + 1]; at++) {
                     uint32_t reader = fr_neighbour(&graph, at), wire = graph.ends[at] / 2 + 1;
                     if (reader == 0 || w->walked[reader])
                         continue;

@@ -5,12 +5,12 @@
 #include "structure/circuit.h"
 
 typedef enum fr_ordering {
-    FR_AS_WRITTEN,       /* depth first, taking a gate's inputs as they were given */
-    FR_HEAVY_FIRST,      /* ... those with the most leaves under them first, counting repeats */
+    FR_AS_WRITTEN,        /* depth first, taking a gate's inputs as they were given */
+    FR_HEAVY_FIRST,       /* ... those with the most leaves under them first, counting repeats */
     FR_INFLUENTIAL_FIRST, /* ... those that get the most of a weight that gates share out from the top */
-    FR_LIGHT_FIRST,      /* ... those with the fewest leaves first, which suits long chains */
-    FR_NEAREST_DONE,     /* always finishing the gate that lacks the fewest inputs */
-    FR_PULLED_TOGETHER,  /* moving each node to the centre of the gates that it belongs to */
+    FR_LIGHT_FIRST,       /* ... those with the fewest leaves first, which suits long chains */
+    FR_NEAREST_DONE,      /* always finishing the gate that lacks the fewest inputs */
+    FR_PULLED_TOGETHER,   /* moving each node to the centre of the gates that it belongs to */
     FR_N_ORDERINGS
 } fr_ordering;
 

@@ -115,7 +115,8 @@ static fr_attempt *next_turn(race *r)
     for (fr_attempt *attempt = r->attempts; attempt != r->attempts + FR_N_ORDERINGS; attempt++) {
         if (!attempt->circuit)
             continue;
-        double behind = lag(r, attempt), handicap = behind > 1 ? fmin(LEAST_HANDICAP * behind, MOST_HANDICAP) : 1;
+        double behind = lag(r, attempt);
+        double handicap = behind > 1 ? fmin(LEAST_HANDICAP * behind, MOST_HANDICAP) : 1;
         if ((double)attempt->bdd.steps * handicap < least) {
             least = (double)attempt->bdd.steps * handicap;
             next = attempt;
@@ -158,7 +159,8 @@ static fr_attempt *find_winner(race *r)
 
 static bool run_race(fr_budget *budget, const fr_circuit *circuit, fr_diagram *diagram)
 {
-    race r = {.budget = budget, .circuit = circuit, .sweeps = fr_alloc(budget->call, circuit->n_nodes, sizeof *r.sweeps)};
+    race r = {.budget = budget, .circuit = circuit,
+              .sweeps = fr_alloc(budget->call, circuit->n_nodes, sizeof *r.sweeps)};
     if (!r.sweeps)
         return false;
     fr_attempt *winner = find_winner(&r);

@@ -89,8 +89,9 @@ static bool descend(sweep *s, const fr_move *move, fr_literal input, uint32_t co
         for (uint32_t i = 0; i < n; i++)
             if (names[i] == FR_UNDECIDED)
                 names[i] = intern(s, moved + i * words, hashes[i], size - 1, n_next);
+        branches *all = s->branches.data;
         for (uint32_t i = 0; i < n; i += n_outcomes)
-            ((branches *)s->branches.data)[s->n_branches++] = (branches){{names[i], names[i + n_outcomes - 1]}};
+            all[s->n_branches++] = (branches){{names[i], names[i + n_outcomes - 1]}};
     }
     swap_levels(s);
     return true;
@@ -117,8 +118,8 @@ static bool ascend(sweep *s, uint32_t step, uint32_t count, fr_diagram *diagram)
         for (size_t at = fr_hash(fr_pair(works, fails)); works != fails; at++) {
             uint32_t *entry = &table[at & (size - 1)];
             if (!*entry) {
-                decisions[diagram->n_decisions] = (fr_decision){.input = step, .works = works, .fails = fails};
                 *entry = 2 + diagram->n_decisions++;
+                decisions[*entry - 2] = (fr_decision){.input = step, .works = works, .fails = fails};
             }
             name = *entry;
             if (decisions[name - 2].works == works && decisions[name - 2].fails == fails)
@@ -129,8 +130,10 @@ static bool ascend(sweep *s, uint32_t step, uint32_t count, fr_diagram *diagram)
             return false;
     }
     swap_levels(s);
+    /* The branches give their memory back as the decisions take it. */
     size_t needed = s->n_branches * sizeof(branches);
-    return needed > s->branches.bytes - s->branches.bytes / 8 || fr_buffer_resize(s->budget, &s->branches, needed);
+    return needed > s->branches.bytes - s->branches.bytes / 8 ||
+           fr_buffer_resize(s->budget, &s->branches, needed);
 }
 
 static bool run(sweep *s, uint32_t n_steps, const fr_literal *inputs, fr_diagram *diagram)
@@ -158,7 +161,8 @@ static bool run(sweep *s, uint32_t n_steps, const fr_literal *inputs, fr_diagram
 bool fr_sweep(fr_budget *budget, const fr_network *network, const fr_literal *inputs, fr_diagram *diagram)
 {
     sweep s = {.budget = budget};
-    bool ok = fr_frontier_init(&s.frontier, budget->call, network) && run(&s, network->n_steps, inputs, diagram);
+    bool ok = fr_frontier_init(&s.frontier, budget->call, network) &&
+              run(&s, network->n_steps, inputs, diagram);
     fr_frontier_free(&s.frontier);
     fr_buffer *buffers[] = {&s.level[0], &s.level[1], &s.table, &s.branches, &s.counts};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++)

@@ -13,26 +13,38 @@ typedef uint64_t truth;
 static const truth WORKS[FR_TINY] = {0xAAAAAAAAAAAAAAAAu, 0xCCCCCCCCCCCCCCCCu, 0xF0F0F0F0F0F0F0F0u,
                                      0xFF00FF00FF00FF00u, 0xFFFF0000FFFF0000u, 0xFFFFFFFF00000000u};
 
-enum { MOST_COFACTORS = 729, MOST_DECISIONS = 63 }; /* 3^6 in all sets, and 2^6 - 1 */
+enum { MOST_COFACTORS = 729, MOST_DECISIONS = 63 }; /* 3^6 in all sets together, and 2^6 - 1 */
 
 static truth value_of(const truth *values, fr_literal literal)
 {
     return literal & 1 ? ~values[literal >> 1] : values[literal >> 1];
 }
 
-static truth vote(const truth *values, const fr_literal *inputs, const fr_node *gate, truth *at_least)
+static truth all(const fr_circuit *circuit, const fr_node *gate, const truth *values)
 {
+    truth result = UINT64_MAX;
+    for (uint32_t i = 0; i < gate->count; i++)
+        result &= value_of(values, circuit->inputs[gate->first + i]);
+    return result;
+}
+
+static truth vote(const fr_circuit *circuit, const fr_node *gate, truth *values)
+{
+    const fr_literal *inputs = circuit->inputs + gate->first;
+    truth *at_least = values + circuit->n_nodes;
     for (uint32_t j = 0; j <= gate->k; j++)
         at_least[j] = j ? 0 : UINT64_MAX;
-    for (uint32_t i = 0; i < gate->count; i++)
+    for (uint32_t i = 0; i < gate->count && fr_tick(circuit->call, gate->k); i++)
         for (uint32_t j = gate->k; j > 0; j--)
             at_least[j] |= at_least[j - 1] & value_of(values, inputs[i]);
     return at_least[gate->k];
 }
 
-static truth connects(const truth *values, const fr_literal *inputs, const fr_network *network, truth *reached)
+static truth connects(const fr_circuit *circuit, const fr_node *gate, truth *values)
 {
-    truth *works = reached + network->n_vertices;
+    const fr_literal *inputs = circuit->inputs + gate->first;
+    const fr_network *network = gate->network;
+    truth *reached = values + circuit->n_nodes, *works = reached + network->n_vertices;
     for (uint32_t v = 0; v < network->n_vertices; v++) {
         reached[v] = v == FR_SOURCE ? UINT64_MAX : 0;
         works[v] = UINT64_MAX;
@@ -40,7 +52,7 @@ static truth connects(const truth *values, const fr_literal *inputs, const fr_ne
     for (uint32_t i = 0; i < network->n_steps; i++)
         if (network->steps[i].kind == FR_STEP_VERTEX)
             works[network->steps[i].from] = value_of(values, inputs[i]);
-    for (truth news = 1; news;) {
+    for (truth news = 1; news && fr_tick(circuit->call, 20 * (uint64_t)gate->count);) {
         news = 0;
         for (uint32_t at = 0, n = network->n_steps; at < 2 * n; at++) {
             uint32_t i = at < n ? at : 2 * n - 1 - at;
@@ -58,23 +70,21 @@ static truth connects(const truth *values, const fr_literal *inputs, const fr_ne
 
 static bool tabulate(const fr_circuit *circuit, truth *top)
 {
-    /* A network has no more vertices than steps, and one; so the scratch is enough for any gate. */
-    truth *values = fr_alloc(circuit->call, circuit->n_nodes + 2 * ((size_t)circuit->n_inputs + 1), sizeof *values);
+    /* Scratch follows the values of the nodes. A network has at most one vertex more than it has steps. */
+    size_t n_scratch = 2 * ((size_t)circuit->n_inputs + 1);
+    truth *values = fr_alloc(circuit->call, circuit->n_nodes + n_scratch, sizeof *values);
     if (!values)
         return false;
     for (uint32_t i = 1; i < circuit->n_nodes; i++) {
         const fr_node *node = &circuit->nodes[i];
-        const fr_literal *inputs = fr_inputs(circuit, i);
         values[i] = node->kind == FR_NODE_LEAF   ? WORKS[i - 1]
-                    : node->kind == FR_NODE_AND  ? UINT64_MAX
-                    : node->kind == FR_NODE_VOTE ? vote(values, inputs, node, values + circuit->n_nodes)
-                                                 : connects(values, inputs, node->network, values + circuit->n_nodes);
-        for (uint32_t j = 0; node->kind == FR_NODE_AND && j < node->count; j++)
-            values[i] &= value_of(values, inputs[j]);
+                    : node->kind == FR_NODE_AND  ? all(circuit, node, values)
+                    : node->kind == FR_NODE_VOTE ? vote(circuit, node, values)
+                                                 : connects(circuit, node, values);
     }
     *top = value_of(values, circuit->top);
     free(values);
-    return true;
+    return fr_circuit_ok(circuit);
 }
 
 static truth cofactor(truth f, uint32_t input, bool works)
