@@ -14,7 +14,7 @@ from fastrel._limits import MAX_COMPONENTS, MAX_MINIMAL_SETS
 from fastrel.lifetimes import Lifetime, as_lifetime
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.lowering import compile_structure, memory_limit
-from fastrel.structure.names import Names, in_order, name_set, one_for_each, unknown_component
+from fastrel.structure.names import Names, in_order, is_keyed, name_set, one_for_each, unknown_component
 from fastrel.structure.node import Part, Structure, as_structure
 
 if TYPE_CHECKING:
@@ -58,8 +58,8 @@ class System(Lifetime):
         names = structure.names
         if len(names) > MAX_COMPONENTS:
             raise ModelError(f"{len(names):,} components are more than the limit of {MAX_COMPONENTS:,}")
-        if isinstance(laws, Mapping):
-            lifetimes = _as_lifetimes(one_for_each(laws, names, "law"))
+        if is_keyed(laws):
+            lifetimes = _as_lifetimes(one_for_each(dict(laws), names, "law"))
         elif isinstance(laws, list | tuple):
             raise ModelError("laws must be a mapping from names to lifetimes, or one lifetime for all")
         else:

@@ -45,7 +45,8 @@ def test_repr_reads_like_the_call():
     for text in [
         "series('a', k_of_n(2, 'b', \"it's\", bridge('1', '2', '3', '4', '5')))",
         "from_paths([['a', 'b'], [from_cuts([['c'], ['d', 'e']])]])",
-        "network([('s', 'm', 'a'), ('m', 't', None)], source='s', target='t', directed=True, nodes={'m': 'b'})",
+        "network([('s', 'm', 'a'), ('m', 't', None)], source='s', target='t', directed=True)",
+        "network([('s', 't', 'a')], source='s', target='t', nodes={'t': 'b'})",
     ]:
         assert repr(eval(text, CALLS)) == text
 

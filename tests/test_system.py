@@ -123,6 +123,7 @@ def test_probability_keeps_a_pandas_index():
     system = fr.System(RADAR, UNIT)
     curves = pd.DataFrame({"antenna": [1, 0.5], "rx1": 0.5, "rx2": 0.5}, index=["new", "old"])
     assert system.probability(curves).to_dict() == {"new": 0.75, "old": 0.375}
+    assert system.probability(curves.loc["old"]) == 0.375
     with pytest.raises(fr.ModelError, match="different indexes"):
         system.probability(dict(curves) | {"rx1": curves.rx1[::-1]})
 

@@ -25,7 +25,9 @@ cdef extern from "analysis/analysis.h" nogil:
 
     fr_analysis *fr_analysis_new(fr_call *, const fr_structure *, size_t)
     void fr_analysis_free(fr_analysis *)
-    bint fr_importances(fr_call *, const fr_analysis *, const fr_chance *, uint64_t, fr_importance *, double *)
+    bint fr_importances(
+        fr_call *, const fr_analysis *, const fr_chance *, uint64_t, fr_importance *, double *
+    )
     bint fr_critical_failures(
         fr_call *, const fr_analysis *, size_t, const double *, const double *, const double *, double *
     )
@@ -56,13 +58,12 @@ cdef class Analysis:
         self.expect(chances.shape[0], chances.shape[1], 2)
         result = np.empty((chances.shape[0], 4))
         cdef double[:, ::1] rows = result
+        cdef const fr_chance *components = <const fr_chance *>&chances[0, 0]
         cdef double risk = 0
         cdef fr_call call
         with nogil:
             begin(&call)
-            fr_importances(
-                &call, self.pointer, <const fr_chance *>&chances[0, 0], max_steps, <fr_importance *>&rows[0, 0], &risk
-            )
+            fr_importances(&call, self.pointer, components, max_steps, <fr_importance *>&rows[0, 0], &risk)
         finish(&call)
         return risk, result
 
@@ -81,7 +82,9 @@ cdef class Analysis:
         cdef fr_call call
         with nogil:
             begin(&call)
-            fr_critical_failures(&call, self.pointer, n_points, &works[0, 0], &fails[0, 0], &mass[0, 0], &shares[0])
+            fr_critical_failures(
+                &call, self.pointer, n_points, &works[0, 0], &fails[0, 0], &mass[0, 0], &shares[0]
+            )
         finish(&call)
         return result
 

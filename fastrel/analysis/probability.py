@@ -13,7 +13,7 @@ from fastrel._kernels import lifetime as kernel
 from fastrel._kernels.structure import CompiledStructure
 from fastrel.lifetimes import Lifetime
 from fastrel.structure.common_cause import CommonCause
-from fastrel.structure.names import one_for_each
+from fastrel.structure.names import is_keyed, one_for_each
 
 Array = NDArray[np.float64]
 
@@ -24,8 +24,7 @@ _MIN_BLOCK = 64  # points, so that a large system still fills the evaluator's ve
 def probability(
     structure: CompiledStructure, laws: Mapping[str, Lifetime], groups: Sequence[CommonCause], given: Any
 ) -> Any:
-    pandas = sys.modules.get("pandas")
-    if isinstance(given, Mapping) or (pandas and isinstance(given, pandas.DataFrame)):
+    if is_keyed(given):
         given = one_for_each(dict(given), tuple(laws), "reliability")
         curves = {name: _curve(f"the reliability of {name!r}", value) for name, value in given.items()}
     else:
@@ -41,6 +40,7 @@ def probability(
 
     if not shape:
         return float(result)
+    pandas = sys.modules.get("pandas")
     indexes = [value.index for value in given.values() if pandas and isinstance(value, pandas.Series)]
     if not all(index.equals(indexes[0]) for index in indexes):
         raise ModelError("the reliabilities are Series with different indexes; align them first")

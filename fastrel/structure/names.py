@@ -1,5 +1,6 @@
 """Names of components. A name is text, and an integer stands for its digits."""
 
+import sys
 from collections.abc import Iterable, Mapping, Set
 from numbers import Integral
 from typing import Any, TypeVar
@@ -40,6 +41,16 @@ def name_set(names: Names) -> tuple[str, ...]:
     if is_name(names):
         return (as_name(names),)
     return tuple(dict.fromkeys(map(as_name, in_order(names, "a set of components' names"))))
+
+
+def is_keyed(value: Any) -> bool:
+    """Whether `value` is a mapping, a DataFrame, or a pandas Series with text for an index."""
+    if isinstance(value, Mapping):
+        return True
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(value, pandas.Series):
+        return bool(value.index.inferred_type == "string")
+    return pandas is not None and isinstance(value, pandas.DataFrame)
 
 
 def by_name(mapping: Mapping[Any, Value], what: str) -> dict[str, Value]:

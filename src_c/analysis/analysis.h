@@ -52,8 +52,8 @@ typedef struct fr_importance {
 
 /* Writes the importance of each component, and the probability that the system has failed.
  * `completes_cut` is NaN if the structure is not coherent, or if it takes more than `max_steps`. */
-bool fr_importances(fr_call *call, const fr_analysis *analysis, const fr_chance *components, uint64_t max_steps,
-                    fr_importance *importances, double *risk);
+bool fr_importances(fr_call *call, const fr_analysis *analysis, const fr_chance *components,
+                    uint64_t max_steps, fr_importance *importances, double *risk);
 
 /* Adds to each component's share the sum over points of its Birnbaum importance times its `mass`.
  * The three arrays have a row of `n_points` for each component. */
@@ -62,8 +62,8 @@ bool fr_critical_failures(fr_call *call, const fr_analysis *analysis, size_t n_p
 
 /* Writes for each level of one diagram the probability that the rest of some minimal cut of that diagram
  * through that level has failed. Levels that `steps` or the memory limit leave no room for get NaN. */
-bool fr_cut_completions(fr_call *call, const fr_analysis *analysis, const fr_graph *graph, const fr_chance *units,
-                        uint64_t *steps, double *completions);
+bool fr_cut_completions(fr_call *call, const fr_analysis *analysis, const fr_graph *graph,
+                        const fr_chance *units, uint64_t *steps, double *completions);
 
 /* Each set is its size followed by its components, ascending. Smaller sets come first. */
 typedef struct fr_sets {
@@ -73,12 +73,13 @@ typedef struct fr_sets {
 } fr_sets;
 
 /* The minimal cuts, or else paths, of at most `max_order` components. Free `found` even on failure. */
-bool fr_minimal_sets(fr_call *call, const fr_analysis *analysis, bool cuts, uint32_t max_order, size_t max_count,
-                     fr_sets *found);
+bool fr_minimal_sets(fr_call *call, const fr_analysis *analysis, bool cuts, uint32_t max_order,
+                     size_t max_count, fr_sets *found);
 void fr_sets_free(fr_sets *sets);
 
 /* Groups the states by the sum of `strides` over their working components, and writes for each sum the
  * fractions of its states in which the system works and fails. `table` has 1 + sum(strides) entries. */
-bool fr_survival_signature(fr_call *call, const fr_analysis *analysis, const uint32_t *strides, fr_chance *table);
+bool fr_survival_signature(fr_call *call, const fr_analysis *analysis, const uint32_t *strides,
+                           fr_chance *table);
 
 #endif

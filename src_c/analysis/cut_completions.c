@@ -51,7 +51,8 @@ static bool weigh(completion *c)
     for (size_t i = c->n_weighed; i < table->n_nodes; i++) {
         fr_family node = table->nodes[i];
         fr_chance unit = c->units[table->analysis->unit_at[node.level]];
-        c->probability[i] = unit.works * c->probability[node.without] + unit.fails * c->probability[node.with];
+        c->probability[i] =
+            unit.works * c->probability[node.without] + unit.fails * c->probability[node.with];
     }
     return true;
 }
@@ -73,7 +74,8 @@ static bool prepare(completion *c, const fr_graph *graph)
     c->any_set[FR_EMPTY_SET] = FR_EMPTY_SET;
     for (uint32_t i = 0; i < c->n_used; i++) {
         fr_family node = table->nodes[c->used[i]];
-        c->any_set[c->used[i]] = fr_either_event(table, node.level, c->any_set[node.without], c->any_set[node.with]);
+        c->any_set[c->used[i]] =
+            fr_either_event(table, node.level, c->any_set[node.without], c->any_set[node.with]);
     }
     c->n_weighed = 2;
     if (!weigh(c))
@@ -103,15 +105,16 @@ static void complete(completion *c, const fr_graph *graph, double *completions)
     }
 }
 
-bool fr_cut_completions(fr_call *call, const fr_analysis *analysis, const fr_graph *graph, const fr_chance *units,
-                        uint64_t *steps, double *completions)
+bool fr_cut_completions(fr_call *call, const fr_analysis *analysis, const fr_graph *graph,
+                        const fr_chance *units, uint64_t *steps, double *completions)
 {
     for (uint32_t level = graph->first_level; level < graph->end_level; level++)
         completions[level] = NAN;
     completion c = {.units = units};
     /* The levels together cost many times their preparation, so most steps are held back for them. */
     uint64_t held_back = *steps - *steps / 5;
-    bool prepared = fr_families_open(&c.table, call, analysis, NULL, *steps - held_back) && prepare(&c, graph);
+    bool prepared =
+        fr_families_open(&c.table, call, analysis, NULL, *steps - held_back) && prepare(&c, graph);
     c.table.steps += held_back;
     if (prepared)
         complete(&c, graph, completions);

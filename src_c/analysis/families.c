@@ -119,7 +119,7 @@ static uint32_t make(fr_families *table, bool event, uint32_t level, uint32_t wi
     made.most = most > lacking->most ? most : lacking->most;
     uint32_t *bucket = bucket_of(table, &made);
     made.next = *bucket;
-    table->nodes[*bucket = table->n_nodes] = made;
+    table->nodes[ *bucket = table->n_nodes] = made;
     return table->n_nodes++;
 }
 

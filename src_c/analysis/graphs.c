@@ -39,8 +39,8 @@ static bool unfold_diagram(fr_call *call, fr_analysis *analysis, fr_graph *graph
     node_in[FR_WORKS] = FR_WORKS;
     for (size_t d = 0; d < module->n_decisions && fr_tick(call, 5); d++) {
         fr_decision decision = module->decisions[d];
-        analysis->nodes[analysis->n_nodes] =
-            (fr_branch){graph->end_level - 1 - decision.input, node_in[decision.works], node_in[decision.fails]};
+        analysis->nodes[analysis->n_nodes] = (fr_branch){graph->end_level - 1 - decision.input,
+                                                         node_in[decision.works], node_in[decision.fails]};
         node_in[decision.out] = analysis->n_nodes++;
     }
     graph->root = node_in[module->root];
@@ -114,7 +114,8 @@ bool fr_analysis_afford(fr_call *call, const fr_analysis *analysis, double bytes
 {
     if (bytes + (double)analysis->n_nodes * sizeof(fr_branch) <= (double)analysis->memory_limit)
         return true;
-    return fr_fail(call, FASTREL_LIMIT,
-                   "the analysis outgrew the memory limit of %.6g MiB; set FASTREL_MEMORY_LIMIT (in MiB) to raise it",
-                   (double)analysis->memory_limit / (1 << 20));
+    return fr_fail(
+        call, FASTREL_LIMIT,
+        "the analysis outgrew the memory limit of %.6g MiB; set FASTREL_MEMORY_LIMIT (in MiB) to raise it",
+        (double)analysis->memory_limit / (1 << 20));
 }

@@ -31,7 +31,8 @@ static size_t count_units(const fr_analysis *analysis)
 static bool open_passes(fr_call *call, const fr_analysis *analysis, passes *p)
 {
     *p = (passes){.analysis = analysis};
-    return fr_analysis_afford(call, analysis, (double)analysis->n_nodes * (sizeof *p->nodes + sizeof *p->reach)) &&
+    return fr_analysis_afford(call, analysis,
+                              (double)analysis->n_nodes * (sizeof *p->nodes + sizeof *p->reach)) &&
            (p->units = fr_alloc(call, count_units(analysis), sizeof *p->units)) &&
            (p->nodes = fr_alloc(call, analysis->n_nodes, sizeof *p->nodes)) &&
            (p->reach = fr_alloc(call, analysis->n_nodes, sizeof *p->reach)) &&
@@ -182,7 +183,8 @@ static double risk_given(fr_chance module, const fr_importance *importance)
 }
 
 /* `units` comes in zeroed, and goes out with the importance of every unit. */
-static bool chain_importances(fr_call *call, const passes *p, conditionals *c, uint64_t steps, fr_importance *units)
+static bool chain_importances(fr_call *call, const passes *p, conditionals *c, uint64_t steps,
+                              fr_importance *units)
 {
     const fr_analysis *analysis = p->analysis;
     size_t top = count_units(analysis) - 1;
@@ -213,8 +215,8 @@ static bool chain_importances(fr_call *call, const passes *p, conditionals *c, u
     return true;
 }
 
-bool fr_importances(fr_call *call, const fr_analysis *analysis, const fr_chance *components, uint64_t max_steps,
-                    fr_importance *importances, double *risk)
+bool fr_importances(fr_call *call, const fr_analysis *analysis, const fr_chance *components,
+                    uint64_t max_steps, fr_importance *importances, double *risk)
 {
     passes p;
     conditionals c = {0};

@@ -132,18 +132,19 @@ static bool list_sets(search *s, uint32_t root, bool cuts, size_t max_count, fr_
         /* The caller's copy, of a pointer for each word, counts against the memory limit too. */
         bool too_many = ++found->count > max_count;
         if (too_many || *n_words > memory_limit / (sizeof(uint32_t) + sizeof(void *)))
-            return fr_fail(call, FASTREL_LIMIT,
-                           "too many minimal %s to list: %s %zu%s. With max_order only the smaller ones are "
-                           "listed; the smallest has %u components",
-                           cuts ? "cuts" : "paths", too_many ? "the limit is" : "they outgrow the memory limit of",
-                           too_many ? max_count : memory_limit >> 20, too_many ? "" : " MiB (FASTREL_MEMORY_LIMIT)",
-                           (unsigned)s->table.nodes[root].least);
+            return fr_fail(
+                call, FASTREL_LIMIT,
+                "too many minimal %s to list: %s %zu%s. With max_order only the smaller ones are "
+                "listed; the smallest has %u components",
+                cuts ? "cuts" : "paths", too_many ? "the limit is" : "they outgrow the memory limit of",
+                too_many ? max_count : memory_limit >> 20, too_many ? "" : " MiB (FASTREL_MEMORY_LIMIT)",
+                (unsigned)s->table.nodes[root].least);
     }
     return true;
 }
 
-bool fr_minimal_sets(fr_call *call, const fr_analysis *analysis, bool cuts, uint32_t max_order, size_t max_count,
-                     fr_sets *found)
+bool fr_minimal_sets(fr_call *call, const fr_analysis *analysis, bool cuts, uint32_t max_order,
+                     size_t max_count, fr_sets *found)
 {
     search s = {.max_order = max_order < analysis->n_components ? max_order : FR_ANY_ORDER};
     size_t room = (size_t)analysis->n_levels + 1, n_words;
@@ -151,7 +152,8 @@ bool fr_minimal_sets(fr_call *call, const fr_analysis *analysis, bool cuts, uint
     if ((s.normal = fr_alloc(call, (size_t)analysis->n_components + analysis->n_graphs, sizeof *s.normal)) &&
         (s.weights = fr_alloc(call, room, sizeof *s.weights)) &&
         (s.families = fr_alloc(call, analysis->n_graphs, sizeof *s.families)) &&
-        (s.chosen = fr_alloc(call, room, sizeof *s.chosen)) && (s.pending = fr_alloc(call, room, sizeof *s.pending)) &&
+        (s.chosen = fr_alloc(call, room, sizeof *s.chosen)) &&
+        (s.pending = fr_alloc(call, room, sizeof *s.pending)) &&
         (s.choices = fr_alloc(call, room, sizeof *s.choices)) &&
         fr_families_open(&s.table, call, analysis, s.weights, UINT64_MAX)) {
         uint32_t root = find_families(&s, cuts);

@@ -58,7 +58,8 @@ static bool clear_rows(sweep *s, size_t length)
     front *new = &s->new;
     size_t size = new->width * length;
     new->length = length;
-    if (!fr_analysis_afford(s->call, s->analysis, (1.5 * (double)size + (double)s->old.row_capacity) * sizeof(count)) ||
+    if (!fr_analysis_afford(s->call, s->analysis,
+                            (1.5 * (double)size + (double)s->old.row_capacity) * sizeof(count)) ||
         !fr_reserve(s->call, &new->rows, &new->row_capacity, size, sizeof(count)))
         return false;
     memset(new->rows, 0, size * sizeof(count));
@@ -111,7 +112,8 @@ static bool cross(sweep *s, uint32_t level, uint32_t unit)
                 works += fails;
                 fails = 0;
             }
-            if ((fails > 0 && !carry(s, row, step.fails, i, fails)) || (works > 0 && !carry(s, row, step.works, i, works)))
+            if ((fails > 0 && !carry(s, row, step.fails, i, fails)) ||
+                (works > 0 && !carry(s, row, step.works, i, works)))
                 return false;
         }
     }
@@ -148,7 +150,8 @@ static bool count_states(sweep *s, uint32_t g)
     return terms != NULL;
 }
 
-bool fr_survival_signature(fr_call *call, const fr_analysis *analysis, const uint32_t *strides, fr_chance *table)
+bool fr_survival_signature(fr_call *call, const fr_analysis *analysis, const uint32_t *strides,
+                           fr_chance *table)
 {
     if (analysis->n_components > max_components())
         return fr_fail(call, FASTREL_LIMIT, "a signature takes at most %u components (the limit), not %u",
