@@ -44,6 +44,7 @@ class System(Lifetime):
     _kind = "system"
 
     structure: Structure
+    names: tuple[str, ...]  # in order of first use
     common_cause: tuple[CommonCause, ...]
     _laws: dict[str, Lifetime]
     _position: dict[str, int]
@@ -55,7 +56,8 @@ class System(Lifetime):
         self, structure: Part, laws: Any, *, common_cause: Iterable[CommonCause] | CommonCause | None = ()
     ) -> None:
         structure = as_structure(structure)
-        names = structure.names
+        position, blocks = structure._survey()
+        names = tuple(position)
         if len(names) > MAX_COMPONENTS:
             raise ModelError(f"{len(names):,} components are more than the limit of {MAX_COMPONENTS:,}")
         if is_keyed(laws):
@@ -64,11 +66,10 @@ class System(Lifetime):
             raise ModelError("laws must be a mapping from names to lifetimes, or one lifetime for all")
         else:
             lifetimes = dict.fromkeys(names, as_lifetime(laws))
-        position = {name: index for index, name in enumerate(names)}
         groups = _checked_groups(common_cause, position)
         events = _event_laws(lifetimes, groups)
-        compiled = compile_structure(structure, _shared_events(groups))
-        self._set(structure=structure, _position=position, _compiled=compiled)
+        compiled = compile_structure(position, blocks, _shared_events(groups))
+        self._set(structure=structure, names=names, _position=position, _compiled=compiled)
         self._bind(lifetimes, groups, events)
 
     def _bind(
@@ -76,11 +77,6 @@ class System(Lifetime):
     ) -> None:
         handle = kernel.system(self._compiled, [event._handle for event in events])
         self._set(_laws=laws, common_cause=groups, _events=events, _handle=handle)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The names of the components, in order of first use."""
-        return self.structure.names
 
     @property
     def laws(self) -> Mapping[str, Lifetime]:
@@ -153,7 +149,8 @@ class System(Lifetime):
         from fastrel._kernels.analysis import Analysis
 
         return Analysis(
-            compile_structure(self.structure) if self.common_cause else self._compiled, memory_limit()
+            compile_structure(*self.structure._survey()) if self.common_cause else self._compiled,
+            memory_limit(),
         )
 
     def _minimal_sets(self, cuts: bool, max_order: int | None) -> list[tuple[str, ...]]:
@@ -194,7 +191,9 @@ class System(Lifetime):
         self, laws: dict[str, Lifetime], groups: tuple[CommonCause, ...], events: tuple[Lifetime, ...]
     ) -> System:
         system = object.__new__(type(self))
-        system._set(structure=self.structure, _position=self._position, _compiled=self._compiled)
+        system._set(
+            structure=self.structure, names=self.names, _position=self._position, _compiled=self._compiled
+        )
         system._bind(laws, groups, events)
         return system
 
@@ -251,7 +250,7 @@ def _shared_events(groups: tuple[CommonCause, ...]) -> list[tuple[str, ...]]:
 
 
 def _event_laws(laws: dict[str, Lifetime], groups: tuple[CommonCause, ...]) -> tuple[Lifetime, ...]:
-    own = laws.copy()
+    own = laws.copy() if groups else laws
     shared = []
     for group in groups:
         members, events = group._event_laws(laws)

@@ -7,56 +7,55 @@ from typing import Any
 from fastrel._checks import whole
 from fastrel._errors import ModelError
 from fastrel.structure.names import in_order
-from fastrel.structure.node import Part, Structure, as_structure
+from fastrel.structure.node import Part, Structure
 
 
 def _is_collection(value: object) -> bool:
     return not isinstance(value, Structure | str | bytes) and isinstance(value, Iterable)
 
 
-def _parts(block: str, given: tuple[Any, ...]) -> tuple[Structure, ...]:
-    """The parts of a block, given one by one or as one collection."""
+def _block(kind: str, given: tuple[Any, ...], k: int = 0, place: str = "") -> Structure:
+    """A block whose parts are given one by one or as one collection."""
     parts = in_order(given[0], "the parts") if len(given) == 1 and _is_collection(given[0]) else given
     if not parts:
-        raise ModelError(f"{block} needs at least one part")
+        raise ModelError(f"{place or kind} needs at least one part")
     try:
-        return tuple(map(as_structure, parts))
+        return Structure(kind, parts, k)
     except ModelError as error:
-        raise ModelError(f"{block}: {error}") from None
+        raise ModelError(f"{place or kind}: {error}") from None
 
 
 def series(*parts: Part | Iterable[Part]) -> Structure:
     """Works while all of its parts work. A part is a component's name or a structure."""
-    return Structure("series", _parts("series", parts))
+    return _block("series", parts)
 
 
 def parallel(*parts: Part | Iterable[Part]) -> Structure:
     """Works while any of its parts works."""
-    return Structure("parallel", _parts("parallel", parts))
+    return _block("parallel", parts)
 
 
 def k_of_n(k: int, *parts: Part | Iterable[Part]) -> Structure:
     """Works while at least `k` of its parts work."""
-    needed = whole("k_of_n: k", k, 1, sys.maxsize)
-    voters = _parts("k_of_n", parts)
-    if needed > len(voters):
-        raise ModelError(f"k_of_n: k = {needed} is above the number of parts, n = {len(voters)}")
-    return Structure("k_of_n", voters, needed)
+    vote = _block("k_of_n", parts, whole("k_of_n: k", k, 1, sys.maxsize))
+    if vote._k > len(vote._inputs):
+        raise ModelError(f"k_of_n: k = {vote._k} is above the number of parts, n = {len(vote._inputs)}")
+    return vote
 
 
 def bridge(a: Part, b: Part, c: Part, d: Part, e: Part) -> Structure:
     """The bridge whose paths are a-c, b-d, a-e-d and b-e-c: `e` is the crossing."""
-    return Structure("bridge", _parts("bridge", (a, b, c, d, e)))
+    return _block("bridge", (a, b, c, d, e))
 
 
 def _family(member: str, kind: str, sets: Any) -> Structure:
     blocks = [
-        Structure(kind, _parts(f"from_{member}s: {member} {number}", (parts,)))
+        _block(kind, (parts,), place=f"from_{member}s: {member} {number}")
         for number, parts in enumerate(in_order(sets, f"from_{member}s: the {member}s"), 1)
     ]
     if not blocks:
         raise ModelError(f"from_{member}s needs at least one {member}")
-    return Structure(f"{member}s", tuple(blocks))
+    return Structure(f"{member}s", blocks)
 
 
 def from_paths(paths: Iterable[Iterable[Part]]) -> Structure:
@@ -71,7 +70,7 @@ def from_cuts(cuts: Iterable[Iterable[Part]]) -> Structure:
 
 def negation(part: Part) -> Structure:
     """Works while `part` does not. Only fault trees need it, since it makes a system non-coherent."""
-    return Structure("not", _parts("negation", (part,)))
+    return Structure("not", [part])
 
 
 def constant(works: bool) -> Structure:

@@ -26,12 +26,14 @@ def memory_limit() -> int:
     return int(min(mebibytes * 2**20, sys.maxsize))
 
 
-def compile_structure(structure: Structure, shared_events: Sequence[Sequence[str]] = ()) -> CompiledStructure:
-    """The compiled structure, whose components are the names in order and then the shared events.
+def compile_structure(
+    position: dict[str, int], blocks: Sequence[Structure], shared_events: Sequence[Sequence[str]] = ()
+) -> CompiledStructure:
+    """Compiles a structure from its `_survey()`. The components are its names, then the shared events.
 
     A shared event is given by the names of the components that fail with it.
     """
-    node_of_name = {name: position for position, name in enumerate(structure.names)}
+    node_of_name = position.copy() if shared_events else position
     n_components = len(node_of_name) + len(shared_events)
     gates: list[Any] = []
 
@@ -47,10 +49,9 @@ def compile_structure(structure: Structure, shared_events: Sequence[Sequence[str
         node_of_name[name] = add("vote", len(events), events)
 
     node_of_gate: dict[int, int] = {}
-    for gate in structure._walk():
-        if gate._name:
-            continue
-        inputs = [node_of_name[part._name] if part._name else node_of_gate[id(part)] for part in gate._parts]
+    for gate in blocks:
+        # The garbage collector stops tracking a tuple of numbers, but would visit a list again and again.
+        inputs = tuple([node_of_name[p] if isinstance(p, str) else node_of_gate[id(p)] for p in gate._inputs])
         match gate._kind:
             case "series" | "cuts":
                 node = add("vote", len(inputs), inputs)
@@ -69,12 +70,12 @@ def compile_structure(structure: Structure, shared_events: Sequence[Sequence[str
                 assert gate._network is not None
                 node = add(*_network_gate(gate._network, inputs))
         node_of_gate[id(gate)] = node
-    if structure._name:
-        add("vote", 1, [node_of_name[structure._name]])
+    if not blocks:  # a single component
+        add("vote", 1, [0])
     return CompiledStructure(n_components, gates, memory_limit())
 
 
-def _network_gate(graph: Network, inputs: list[int]) -> tuple[Any, ...]:
+def _network_gate(graph: Network, inputs: Sequence[int]) -> tuple[Any, ...]:
     labels = dict.fromkeys(end for link in graph.links for end in link[:2])
     vertex = {label: number for number, label in enumerate(labels)}
     links = [

@@ -7,7 +7,7 @@ from typing import Any
 from fastrel._checks import suggestion
 from fastrel._errors import ModelError
 from fastrel.structure.names import in_order
-from fastrel.structure.node import Network, Part, Structure, as_structure
+from fastrel.structure.node import Input, Network, Part, Structure, as_input
 
 
 def network(
@@ -57,14 +57,14 @@ def network(
         raise ModelError(
             f"network: the target {end!r} is unreachable from the source {start!r}, even if all works"
         )
-    return Structure("network", tuple(builder.parts), network=graph)
+    return Structure("network", builder.parts, network=graph)
 
 
 class _Builder:
     """Collects a network's parts, and labels its nodes with text so that any network can be written down."""
 
     def __init__(self) -> None:
-        self.parts: list[Structure] = []
+        self.parts: list[Input] = []
         self._labels: dict[Hashable, str] = {}
 
     def add_node(self, node: Hashable) -> str:
@@ -73,7 +73,7 @@ class _Builder:
 
     def add_part(self, part: object, place: str) -> int:
         try:
-            self.parts.append(as_structure(part))
+            self.parts.append(part if isinstance(part, Structure) else as_input(part))
         except ModelError as error:
             raise ModelError(f"network: {place}: {error}") from None
         return len(self.parts) - 1

@@ -3,7 +3,7 @@
 Parts may be shared and deeply nested. So nothing here recurses, and each walk meets a shared part once.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from fastrel._errors import ModelError
@@ -28,49 +28,69 @@ class Structure:
     """
 
     __module__ = "fastrel"
-    __slots__ = ("_hash", "_k", "_kind", "_name", "_names", "_network", "_parts")
+    __slots__ = ("_given", "_hash", "_inputs", "_k", "_kind", "_name", "_names", "_network", "_wrapped")
 
     def __init__(
         self,
         kind: str,
-        parts: tuple["Structure", ...] = (),
+        parts: Iterable[object] = (),
         k: int = 0,
         name: str = "",
         network: Network | None = None,
     ) -> None:
         self._kind = kind
-        self._parts = parts  # of "paths", a series for each path; of "cuts", a parallel for each cut
+        self._given = parts = tuple(parts)
+        # A component is held as its bare name: in a large system, objects for them cost more than all else.
+        # The inputs of "paths" are a series for each path, and those of "cuts" a parallel for each cut.
+        self._inputs: tuple[Input, ...] = tuple([p if type(p) is str and p else as_input(p) for p in parts])
         self._k = k  # of "k_of_n", its k; of "constant", 1 if it works
-        self._name = name
+        self._name = name  # of "component"
         self._network = network
         self._names: tuple[str, ...] | None = None
-        self._hash: int = hash((kind, k, network, *[part._hash for part in parts])) if parts else hash(name)
+        self._wrapped: tuple[Structure, ...] | None = None
+        self._hash = hash((kind, k, name, network, self._inputs))
 
     @property
     def names(self) -> tuple[str, ...]:
         """The names of the components, in order of first use."""
         if self._names is None:
-            self._names = tuple(dict.fromkeys([node._name for node in self._walk() if node._name]))
+            self._names = tuple(self._survey()[0])
         return self._names
 
-    def _walk(self) -> list["Structure"]:
-        """Every node after its parts, from left to right. A component may come more than once."""
-        order = []
+    def _survey(self) -> tuple[dict[str, int], list["Structure"]]:
+        """The position of each name in order of first use, and every other node after its inputs."""
+        if self._name:
+            return {self._name: 0}, []
+        position: dict[str, int] = {}
+        gates = []
         seen = set()
-        stack = [(self, iter(self._parts))]
+        stack = [(self, iter(self._inputs))]
         while stack:
-            node, parts = stack[-1]
-            for part in parts:
-                if not part._parts:
-                    order.append(part)
+            gate, inputs = stack[-1]
+            for part in inputs:
+                if isinstance(part, str):
+                    position.setdefault(part, len(position))
                 elif id(part) not in seen:
                     seen.add(id(part))
-                    stack.append((part, iter(part._parts)))
+                    stack.append((part, iter(part._inputs)))
                     break
             else:
-                order.append(node)
+                gates.append(gate)
                 stack.pop()
-        return order
+        return position, gates
+
+    @property
+    def _parts(self) -> tuple["Structure", ...]:
+        """The parts as they were given, with names made structures. They are the same objects each time."""
+        if self._wrapped is None:
+            wrapped = tuple(map(as_structure, self._given))
+            self._wrapped = self._wrapped or wrapped  # another thread may have come first
+        return self._wrapped
+
+    def _walk(self) -> list["Structure"]:
+        """Every node after its `_parts`. A component comes once for each use."""
+        gates = self._survey()[1]
+        return [node for gate in gates for node in (*(p for p in gate._parts if p._name), gate)] or [self]
 
     def _fields(self) -> tuple[str, int, str, Network | None]:
         return self._kind, self._k, self._name, self._network
@@ -87,17 +107,23 @@ class Structure:
             first, second = pending.pop()
             if first is second or (id(first), id(second)) in compared:
                 continue
-            if first._fields() != second._fields() or len(first._parts) != len(second._parts):
+            if first._fields() != second._fields() or len(first._inputs) != len(second._inputs):
                 return False
-            if first._parts:
-                compared.add((id(first), id(second)))
-                pending.extend(zip(first._parts, second._parts, strict=True))
+            compared.add((id(first), id(second)))
+            for one, another in zip(first._inputs, second._inputs, strict=True):
+                if isinstance(one, Structure) and isinstance(another, Structure):
+                    pending.append((one, another))
+                elif one != another:
+                    return False
         return True
 
     def __reduce__(self) -> tuple[Any, ...]:
-        nodes = self._walk()
-        row_of = {id(node): row for row, node in enumerate(nodes)}
-        rows = [node._name or (node._fields(), [row_of[id(part)] for part in node._parts]) for node in nodes]
+        gates = self._survey()[1] or [self]
+        row_of = {id(gate): row for row, gate in enumerate(gates)}
+        rows = [
+            (*gate._fields(), *[p if isinstance(p, str) else row_of[id(p)] for p in gate._inputs])
+            for gate in gates
+        ]
         return _from_rows, (rows,)
 
     def __repr__(self) -> str:
@@ -107,23 +133,27 @@ class Structure:
 
 
 Part = Structure | Name
+Input = Structure | str
 
 
-def _from_rows(rows: Sequence[Any]) -> Structure:
-    nodes: list[Structure] = []
-    for row in rows:
-        if isinstance(row, str):
-            nodes.append(as_structure(row))
-        else:
-            (kind, k, name, network), parts = row
-            nodes.append(Structure(kind, tuple(nodes[part] for part in parts), k, name, network))
-    return nodes[-1]
+def _from_rows(rows: Iterable[Any]) -> Structure:
+    gates: list[Structure] = []
+    for kind, k, name, network, *inputs in rows:
+        gates.append(
+            Structure(kind, [p if isinstance(p, str) else gates[p] for p in inputs], k, name, network)
+        )
+    return gates[-1]
+
+
+def as_input(part: object) -> Input:
+    """A component as its name, and any other structure as it is."""
+    if isinstance(part, Structure):
+        return part._name or part
+    if not is_name(part):
+        raise ModelError(f"a part must be a component's name or a structure, not {part!r:.60}")
+    return as_name(part)
 
 
 def as_structure(part: object) -> Structure:
     """A structure as it is, or a name as the structure of that one component."""
-    if isinstance(part, Structure):
-        return part
-    if type(part) is not str and not is_name(part):
-        raise ModelError(f"a part must be a component's name or a structure, not {part!r:.60}")
-    return Structure("component", (), 0, as_name(part))
+    return part if isinstance(part, Structure) else Structure("component", name=str(as_input(part)))

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from fastrel.structure.node import Network, Structure
+from fastrel.structure.node import Input, Network, Structure
 
 Piece = str | Structure
 
@@ -33,13 +33,15 @@ def expression(structure: Structure) -> str:
 
 
 def _parts_to_name(structure: Structure) -> set[int]:
-    gates = [node for node in structure._walk() if node._parts]
-    enough = sum(len(gate._parts) for gate in gates) + _MAX_REPEATED_PARTS
+    gates = structure._survey()[1]
+    enough = sum(len(gate._inputs) for gate in gates) + _MAX_REPEATED_PARTS
     size: dict[int, int] = {}
     for gate in gates:
-        size[id(gate)] = sum(1 + size.get(id(part), 0) for part in gate._parts)
+        size[id(gate)] = sum(1 + size.get(id(part), 0) for part in gate._inputs)
         if size[id(gate)] > enough:
-            uses = Counter(id(part) for reader in gates for part in reader._parts if part._parts)
+            uses = Counter(
+                id(part) for reader in gates for part in reader._inputs if isinstance(part, Structure)
+            )
             return {part for part, count in uses.items() if count > 1}
     return set()
 
@@ -48,8 +50,12 @@ def _joined(items: Iterable[list[Piece]]) -> list[Piece]:
     return [piece for item in items for piece in (", ", *item)][1:]
 
 
-def _listed(parts: Iterable[Structure]) -> list[Piece]:
-    return _joined([part] for part in parts)
+def _piece(part: Input) -> Piece:
+    return repr(part) if isinstance(part, str) else part
+
+
+def _listed(block: Structure) -> list[Piece]:
+    return _joined([_piece(part)] for part in block._inputs)
 
 
 def _call(node: Structure) -> list[Piece]:
@@ -60,18 +66,18 @@ def _call(node: Structure) -> list[Piece]:
         case "constant":
             return [f"constant({bool(node._k)})"]
         case "not":
-            return ["negation(", *node._parts, ")"]
+            return ["negation(", *_listed(node), ")"]
         case "k_of_n":
-            return [f"k_of_n({node._k}, ", *_listed(node._parts), ")"]
+            return [f"k_of_n({node._k}, ", *_listed(node), ")"]
         case "paths" | "cuts":
-            sets = _joined(["[", *_listed(block._parts), "]"] for block in node._parts)
+            sets = _joined(["[", *_listed(block), "]"] for block in node._parts)
             return [f"from_{node._kind}([", *sets, "])"]
     if node._network:
-        return _network_call(node._network, node._parts)
-    return [f"{node._kind}(", *_listed(node._parts), ")"]
+        return _network_call(node._network, [*map(_piece, node._inputs)])
+    return [f"{node._kind}(", *_listed(node), ")"]
 
 
-def _network_call(graph: Network, parts: tuple[Structure, ...]) -> list[Piece]:
+def _network_call(graph: Network, parts: list[Piece]) -> list[Piece]:
     links = _joined(
         [f"({tail!r}, {head!r}, ", "None" if part is None else parts[part], ")"]
         for tail, head, part in graph.links
