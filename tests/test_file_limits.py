@@ -68,6 +68,10 @@ PAST_A_LIMIT = {
     "lists.toml": (lambda: HEAD + "components = " + "[" * 10**6, "100"),
     "tables.json": (lambda: '{"a":' * 10**5, "100"),
     "dotted key.toml": (lambda: "a." * 10**5 + "a = 1", "100"),
+    "keys in tables.toml": (
+        lambda: HEAD + "components = " + ("{" + "a." * 90 + "a = ") * 90 + "1" + "}" * 90,
+        "100",
+    ),
     "expression.toml": (lambda: HEAD.replace('"a"', f'"{"series(" * 10**6}"') + LAW, "10,000"),
     "components.json": (many_components, "1,000,000"),
     "spares.toml": (lambda: HEAD + LAW + "study.methods = { method = 'cold', spares = 1000000000 }", "1000"),

@@ -72,7 +72,9 @@ def run(args: argparse.Namespace) -> None:
     if form == "xlsx" and args.out == "-":
         raise ModelError("--format xlsx needs --out FILE")
     sources = open_sources(args)
-    contents = Contents(study_of(sources, args), args.time, is_fault_tree(sources[0]))
+    contents = Contents(
+        study_of(sources, args), args.time, args.structure is None and is_fault_tree(sources[0])
+    )
     try:
         tables = contents.chosen(args.table) if args.table else contents.overview(compact=form in FOR_PEOPLE)
     except ModelError as error:

@@ -28,6 +28,7 @@ _TEXT = (
 )
 _TOKEN = re.compile(_TEXT + r"|[A-Za-z0-9_-]+|[^ \t]")
 _LONG_TEXT = re.compile(r"\w+ *= *(?:\"{3}|'{3})\n?")  # a key, up to where its multi-line text starts
+_TOO_DEEP = f"lists and tables are nested deeper than the limit of {MAX_FILE_NESTING}"
 _LONG_KEY = re.compile(rf"\.(?:[ \t]*+[\w-]++[ \t]*+\.){{{MAX_FILE_NESTING}}}")
 
 
@@ -47,6 +48,7 @@ class Document:
         self._is_json = source.suffix == ".json" or self._text.lstrip().startswith("{")
         self._check_nesting()
         self.tree = self._parse()
+        self._check_depth()
 
     def error(self, keys: Keys, message: str, newlines: int = 0) -> ModelError:
         """An error about the value at `keys` (`newlines` into it), or about its table if it is absent."""
@@ -79,10 +81,16 @@ class Document:
                 break
         if deep:
             line = skeleton.count("\n", 0, deep.start()) + 1
-            raise ModelError(
-                f"{self.source.label}, line {line}: "
-                f"lists and tables are nested deeper than the limit of {MAX_FILE_NESTING}"
-            )
+            raise ModelError(f"{self.source.label}, line {line}: {_TOO_DEEP}")
+
+    def _check_depth(self) -> None:
+        """Dotted keys inside brackets can nest the tree deeper than either does alone."""
+        level = [self.tree] if isinstance(self.tree, dict | list) else []
+        for _ in range(MAX_FILE_NESTING):
+            values = (each for node in level for each in (node.values() if isinstance(node, dict) else node))
+            level = [value for value in values if type(value) in (dict, list)]
+        if level:
+            raise ModelError(f"{self.source.label}: {_TOO_DEEP}")
 
     def _parse(self) -> Any:
         label = self.source.label

@@ -137,12 +137,12 @@ class _Toml(_Writer):
         return key if BARE_KEY.fullmatch(key) else super().key(key)
 
     def file(self, tree: dict[str, Any]) -> str:
-        lines = list(self.items({key: tree[key] for key in ("format", "structure")}, 0))
-        lines += ["", "[components]", *self.items(tree["components"], 0)]
+        lines = list(self.items({key: tree[key] for key in ("format", "structure")}, 1))
+        lines += ["", "[components]", *self.items(tree["components"], 2)]
         for group in tree.get("common_cause", ()):
-            lines += ["", "[[common_cause]]", *self.assignments(_plain(group), 0)]
+            lines += ["", "[[common_cause]]", *self.assignments(_plain(group), 3)]
         if "study" in tree:
-            lines += ["", "[study]", *self.assignments(tree["study"], 0)]
+            lines += ["", "[study]", *self.assignments(tree["study"], 2)]
         return "\n".join(lines) + "\n"
 
 
