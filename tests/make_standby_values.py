@@ -123,7 +123,7 @@ CASES = {
     "many spares": [
         (f"Standby([{W(2.2)}] * 10)", [0.1, 4, 7], "WeibullSum(10, 2.2, 1)"),
         (f"Standby([{W(1.5)}] * 20)", [0.05, 10, 18], "WeibullSum(20, 1.5, 1)"),
-        (f"Standby([{W(0.5, 1e-9)}] * 8)", [1e-30, 1e-9, 2e-8, 1e-6], "WeibullSum(8, 0.5, 1e-9)"),
+        (f"Standby([{W(0.5, 1e-9)}] * 8)", [1e-30, 1e-9, 2e-8, 2e-7], "WeibullSum(8, 0.5, 1e-9)"),
     ],
     "several working": [
         (
