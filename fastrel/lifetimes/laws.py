@@ -18,7 +18,7 @@ class Law(Lifetime):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "_kind" in cls.__dict__:
+        if "_kind" in cls.__dict__ and "_names" not in cls.__dict__:
             cls._names = tuple(cls.__annotations__)
 
     def _define(self, *values: float | None) -> None:
@@ -27,7 +27,10 @@ class Law(Lifetime):
             handle = kernel.law(self._kind, [given.get(name, math.nan) for name in self._names])
         except ModelError as error:
             raise ModelError(f"{type(self).__name__}: {error}") from None
-        self._set(_handle=handle, _given=given, **dict(zip(self._names, handle.parameters, strict=True)))
+        self._set(_handle=handle, _given=given)
+        for name, value in zip(self._names, handle.parameters, strict=True):
+            if name != "mean":  # that is a method
+                self.__dict__[name] = value
 
     def _arguments(self) -> dict[str, Any]:
         return dict(self._given)
@@ -47,8 +50,8 @@ class Exponential(Law):
     """Survival exp(-rate*t). Give `rate`, or its reciprocal `mean`."""
 
     _kind = "exponential"
+    _names = ("rate", "mean")
     rate: float
-    mean: float
 
     def __init__(self, *, rate: float | None = None, mean: float | None = None) -> None:
         self._define(rate, mean)

@@ -1,0 +1,38 @@
+#include "evaluate.h"
+#include "factors.h"
+#include "root.h"
+
+static bool log_ratio(fr_call *call, const fr_lifetime *first, const fr_lifetime *second, double time, double *value,
+                      double *slope)
+{
+    double exposure[2], hazard[2];
+    if (!fr_hazards(call, first, 1, &time, NULL, exposure, hazard) ||
+        !fr_hazards(call, second, 1, &time, NULL, exposure + 1, hazard + 1))
+        return false;
+    *value = exposure[0] == exposure[1] ? 0 : log(exposure[0] / exposure[1]);
+    *slope = time * (hazard[0] / exposure[0] - hazard[1] / exposure[1]);
+    return true;
+}
+
+bool fr_crossing(fr_call *call, const fr_lifetime *first, const fr_lifetime *second, double low, double high,
+                 double *time)
+{
+    double at_low, value, slope;
+    if (!log_ratio(call, first, second, low, &at_low, &slope) || !log_ratio(call, first, second, high, &value, &slope))
+        return false;
+    if (!(low < high && high < INFINITY) || at_low * value > 0)
+        return fr_fail(call, FASTREL_INVALID, "the curves do not cross between the times %g and %g", low, high);
+    double sign = value > at_low ? 1 : -1, bottom = fr_max(log(low / high), -700);
+    fr_root root = fr_start_root(0, bottom, 0, 1, 1, 2e-16);
+    fr_observe(&root, bottom, sign * at_low);
+    for (fr_report(&root, sign * value, sign * slope); root.state == FR_SEARCHING;
+         fr_report(&root, sign * value, sign * slope))
+        if (!log_ratio(call, first, second, high * exp(root.x), &value, &slope))
+            return false;
+    *time = high * exp(root.x);
+    /* A crossing is as ill-conditioned as its curves are alike; it is held to the accuracy of a factor. */
+    if (root.state == FR_FOUND)
+        fr_doubt(call, "a crossing of two curves that almost touch", (1e-15 + first->error + second->error) / root.slope,
+                 1e-8);
+    return true;
+}

@@ -1,0 +1,181 @@
+/* The workspace of a block of times, and the instructions that make clocks and hazards in it. */
+
+/* The planes of a slot, by what it holds. The wide pass keeps the exponent of a probability EXPONENT
+ * planes after it. */
+enum { TIME, TIME_LOW, LOG_HIGH, LOG_LOW };
+enum { EXPOSURE, RATE };
+enum { SURVIVAL, FAILURE, DENSITY, EXPONENT, PLANES = 2 * EXPONENT };
+
+/* A survival below this may have lost digits, or terms, to underflow. */
+#define UNDERFLOWING 1e-280
+
+/* Which probabilities are carried. A density needs both, and also means that hazards carry their rate. */
+typedef enum carried { ONLY_SURVIVAL, ONLY_FAILURE, BOTH, WITH_DENSITY } carried;
+
+typedef struct block {
+    fr_call *call;
+    const fr_program *program;
+    const fr_request *request;
+    carried carried;
+    size_t start, left; /* the block's place in the request, and how many times remain from there */
+    size_t vectors;     /* in this block */
+    size_t stride;      /* between slots, in vectors */
+    size_t plane;       /* between planes, so that the planes in use are close together */
+    vd *slots;
+    vd *underflowed;    /* not zero in the lanes that the wide pass must do again */
+} block;
+
+#define EACH(i, b) for (size_t i = 0, end_ = (b)->vectors; i < end_; i++)
+
+INLINE vd *slot(const block *b, uint32_t index, int plane) { return b->slots + plane * b->plane + index * b->stride; }
+
+/* The i-th vector of this block from one of the request's arrays. */
+INLINE vd requested(const block *b, const double *array, size_t i)
+{
+    return load_some(array + b->start + i * LANES, b->left - i * LANES);
+}
+
+INLINE vd factor_of(const block *b, const fr_lifetime *life, size_t i)
+{
+    return life->factor == FR_EACH_LANE ? requested(b, b->request->factor, i) : splat(life->factor);
+}
+
+/* Negative and NaN times run as zero, and are put right with the results. */
+INLINE void set_time(const block *b, const fr_instruction *step, size_t i, v2 time, bool has_low)
+{
+    time = (v2){most(time.high, ZERO), has_low ? choose(below(ZERO, time.high), time.low, ZERO) : ZERO};
+    slot(b, step->out, TIME)[i] = time.high;
+    slot(b, step->out, TIME_LOW)[i] = time.low;
+    if (step->with_log) {
+        v2 log = has_low ? log_of_time(time) : v_log2part(time.high);
+        slot(b, step->out, LOG_HIGH)[i] = log.high;
+        slot(b, step->out, LOG_LOW)[i] = log.low;
+    }
+}
+
+static void run_clock(const block *shared, const fr_instruction *step)
+{
+    const block copy = *shared, *b = &copy;
+    const double *time = b->request->time, *offset = b->request->offset;
+    if (offset)
+        EACH(i, b) set_time(b, step, i, exact_sum(requested(b, time, i), requested(b, offset, i)), true);
+    else
+        EACH(i, b) set_time(b, step, i, (v2){requested(b, time, i), ZERO}, false);
+}
+
+INLINE v2 time_in(const block *b, uint32_t clock, size_t i)
+{
+    return (v2){slot(b, clock, TIME)[i], slot(b, clock, TIME_LOW)[i]};
+}
+
+/* to + factor * (time - from) */
+INLINE v2 retime(v2 time, double from, vd factor, double to)
+{
+    v2 since = time_since(time, from), scaled = exact_product(since.high, factor);
+    return time_since((v2){scaled.high, scaled.low + factor * since.low}, -to);
+}
+
+static void run_retime(const block *b, const fr_instruction *step)
+{
+    const fr_lifetime *life = step->life;
+    /* The part's first break moves to a rounded time. Near it the clock is measured from that time, so
+     * that an infinite density sits exactly where integrals are split. */
+    double inside = life->parts[0]->first_break, outside = (inside + life->shift) / life->factor;
+    EACH(i, b) {
+        v2 time = time_in(b, step->in[0], i), result = retime(time, life->shift, factor_of(b, life, i), 0);
+        vm near = below(splat(outside / 2), time.high);
+        if (life->factor > 0 && outside > fr_max(life->shift, 0) && any(near)) {
+            v2 anchored = retime(time, outside, splat(life->factor), inside);
+            result = (v2){choose(near, anchored.high, result.high), choose(near, anchored.low, result.low)};
+        }
+        set_time(b, step, i, result, true);
+    }
+}
+
+/* A law with one parameter multiplied by each lane's factor. NaN where that leaves the parameter's range. */
+static void run_varied_law(const block *b, const fr_lifetime *life, fr_clock clock, vd *exposure)
+{
+    fr_call scratch;
+    fr_begin(&scratch, NULL, NULL);
+    EACH(i, b) {
+        size_t at = i * LANES;
+        fr_clock one = {clock.time + at, clock.time_low + at, clock.log_high + at, clock.log_low + at};
+        vd factor = requested(b, b->request->factor, i), result = ZERO;
+        for (unsigned pending = (1u << LANES) - 1; pending;) {
+            int lane = __builtin_ctz(pending);
+            vm alike = equal(factor, splat(factor[lane]));
+            vd value = splat(NAN);
+            fr_law law;
+            if (fr_vary_law(&scratch, &law, &life->law, life->varied, factor[lane]))
+                law.type->run(&law, one, 1, (double *)&value, NULL);
+            result = choose(alike, value, result);
+            pending &= ~(lanes_of(alike) | 1u << lane);
+        }
+        exposure[i] = result;
+    }
+}
+
+static bool run_leaf(const block *b, const fr_instruction *step)
+{
+    const fr_lifetime *life = step->life;
+    uint32_t in = step->in[0];
+    fr_clock clock = {(double *)slot(b, in, TIME), (double *)slot(b, in, TIME_LOW), (double *)slot(b, in, LOG_HIGH),
+                      (double *)slot(b, in, LOG_LOW)};
+    double *exposure = (double *)slot(b, step->out, EXPOSURE);
+    double *rate = b->carried == WITH_DENSITY ? (double *)slot(b, step->out, RATE) : NULL;
+    if (life->kind == FR_EXTERNAL)
+        return life->hazards(b->call, life, b->vectors * LANES, clock.time, clock.time_low, exposure,
+                             (double *)slot(b, step->out, RATE));
+    if (life->kind == FR_TABLE)
+        run_table(life->table, clock, b->vectors, exposure, rate);
+    else if (life->varied >= 0)
+        run_varied_law(b, life, clock, slot(b, step->out, EXPOSURE));
+    else
+        life->law.type->run(&life->law, clock, b->vectors, exposure, rate);
+    return true;
+}
+
+/* The instructions that work on clocks and hazards alone. */
+static bool run_hazard_step(const block *b, const fr_instruction *step)
+{
+    int planes = b->carried == WITH_DENSITY ? 2 : 1;
+    switch (step->operation) {
+    case FR_OP_CLOCK:
+        run_clock(b, step);
+        break;
+    case FR_OP_RETIME:
+        run_retime(b, step);
+        break;
+    case FR_OP_HAZARD_CLOCK:
+        EACH(i, b) set_time(b, step, i, (v2){slot(b, step->in[0], EXPOSURE)[i], ZERO}, false);
+        break;
+    case FR_OP_MULTIPLY:
+        for (int plane = 0; plane < planes; plane++)
+            EACH(i, b) slot(b, step->out, plane)[i] = slot(b, step->in[0], plane)[i] * factor_of(b, step->life, i);
+        break;
+    case FR_OP_RETIMED:
+        for (int plane = 0; plane < planes; plane++)
+            EACH(i, b) {
+                vd value = slot(b, step->in[0], plane)[i], factor = factor_of(b, step->life, i);
+                vm early = below(time_since(time_in(b, step->in[1], i), step->life->shift).high, ZERO);
+                if (plane == RATE)
+                    value = choose(equal(factor, ZERO), ZERO, value * factor);
+                slot(b, step->out, plane)[i] = choose(early, ZERO, value);
+            }
+        break;
+    case FR_OP_COMPOSE:
+        EACH(i, b) slot(b, step->out, EXPOSURE)[i] = slot(b, step->in[0], EXPOSURE)[i];
+        if (planes > RATE)
+            EACH(i, b) slot(b, step->out, RATE)[i] = slot(b, step->in[0], RATE)[i] * slot(b, step->in[1], RATE)[i];
+        break;
+    case FR_OP_ADD:
+        for (int plane = 0; plane < planes; plane++) {
+            vd *out = slot(b, step->out, plane), *x = slot(b, step->in[0], plane), *y = slot(b, step->in[1], plane);
+            EACH(i, b) out[i] = x[i] + y[i];
+        }
+        break;
+    default:
+        return run_leaf(b, step);
+    }
+    return true;
+}

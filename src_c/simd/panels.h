@@ -1,0 +1,83 @@
+/* The vector loops of quadrature.h: placing nodes, summing panels, and the integrands of a convolution. */
+
+static void spread(const fr_side *sides, const fr_panel *panels, size_t n_panels, fr_nodes *nodes)
+{
+    nodes->n = n_panels * FR_PANEL_NODES;
+    for (size_t p = 0; p < n_panels; p++) {
+        const fr_side side = sides[panels[p].side];
+        vd low = splat(panels[p].low), width = splat(panels[p].high - panels[p].low);
+        for (size_t k = 0, i = p * FR_PANEL_NODES; k < FR_PANEL_NODES; k += LANES, i += LANES) {
+            vd along = width * load(lobatto_nodes + k), distance;
+            if (RARELY(panels[p].low < -700)) {
+                vd root = v_exp2part(0.5 * low, 0.5 * along);
+                distance = side.length * root * root;
+            } else {
+                distance = side.length * v_exp2part(low, along);
+            }
+            store(nodes->distance + i, distance);
+            store(nodes->x_anchor + i, splat(side.x.anchor));
+            store(nodes->y_anchor + i, splat(side.y.anchor));
+            store(nodes->x_offset + i, side.x.offset + side.direction * distance);
+            store(nodes->y_offset + i, side.y.offset - side.direction * distance);
+        }
+    }
+}
+
+/* The rule is exact to degree 29, but its nodes show the Legendre coefficients only to degree 15. Unless
+ * `strict`, the decay from degree 8 to 15 is taken to go on for as many degrees again. */
+INLINE void sum_panel(const double *values, bool strict, fr_panel *panel, int which)
+{
+    vd sum = ZERO, modes[4] = {ZERO, ZERO, ZERO, ZERO};
+    for (int k = 0; k < FR_PANEL_NODES; k += LANES) {
+        vd value = load(values + k);
+        sum = mul_add(value, load(lobatto_weights + k), sum);
+        for (int m = 0; m < 4; m++)
+            modes[m] = mul_add(value, load(lobatto_modes + m * FR_PANEL_NODES + k), modes[m]);
+    }
+    double width = panel->high - panel->low, error = fabs(total(modes[0])) + fabs(total(modes[1]));
+    if (!strict)
+        error *= fr_min(error / (fabs(total(modes[2])) + fabs(total(modes[3]))), 1);
+    panel->value[which] = width * total(sum);
+    panel->error[which] = width * error;
+}
+
+static double collect(fr_nodes *nodes, int n_integrands, double shift, bool strict, fr_panel *panels, size_t n_panels)
+{
+    vd lowest = splat(shift);
+    for (size_t i = 0; i < nodes->n; i += LANES)
+        lowest = least(choose(equal(load(nodes->weight[0] + i), ZERO), INF, load(nodes->exposure + i)), lowest);
+    for (int lane = 0; lane < LANES; lane++)
+        shift = fr_min(lowest[lane], shift);
+    for (size_t i = 0; i < nodes->n; i += LANES) {
+        vd log = shift - load(nodes->exposure + i);
+        /* Dropping what is negligible spares the processor slow subnormal products, and hides the infinite
+         * hazards of lifetimes that have ended. */
+        vm counts = below(splat(-600), log) & at_most(log, ZERO);
+        vd scale = v_exp(choose(counts, log, ZERO));
+        for (int which = 0; which < n_integrands && which < FR_SCALED; which++)
+            store(nodes->weight[which] + i, choose(counts, load(nodes->weight[which] + i), ZERO) * scale);
+    }
+    for (size_t p = 0; p < n_panels; p++)
+        for (int which = 0; which < n_integrands; which++)
+            sum_panel(nodes->weight[which] + p * FR_PANEL_NODES, strict, &panels[p], which);
+    return shift;
+}
+
+static void weigh(const fr_handover_values *values, fr_loss loss, double time_scale, fr_nodes *nodes)
+{
+    for (size_t i = 0; i < nodes->n; i += LANES) {
+        vd first = load(values->first + i), spare = load(values->spare + i), changeover = load(values->changeover + i);
+        vd rate = load(values->first_rate + i), spare_rate = load(values->spare_rate + i);
+        vd distance = load(nodes->distance + i), mass = rate * distance;
+        store(nodes->exposure + i, first + spare + changeover);
+        store(nodes->weight[0] + i, mass);
+        /* Paired so, neither product leaves the range of doubles. */
+        store(nodes->weight[1] + i, (most(rate, spare_rate) * distance) * (least(rate, spare_rate) * time_scale));
+
+        vd fails = loss == FR_ANY_FAILURE ? spare + changeover : changeover;
+        vd lasts = loss == FR_ANY_FAILURE ? first : first + (loss == FR_DEAD_SWITCH ? spare : load(values->waiting + i));
+        vm counts = below(lasts, splat(690));
+        store(nodes->weight[2] + i, choose(counts, mass, ZERO) * v_exp(choose(counts, -lasts, ZERO)) *
+                                        failed_by(least(splat(50), fails)));
+    }
+}

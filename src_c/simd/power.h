@@ -1,0 +1,97 @@
+/* What the laws are written with: times in two parts, and powers of time.
+ *
+ * A survival of 1e-300 is exp(-690), so twelve digits of it need the cumulative hazard to within six
+ * roundings. A power taken as exp(shape * log t) would lose far more than that in one double. */
+
+/* A vector of times. */
+typedef struct instant {
+    v2 time, log;
+} instant;
+
+/* What a law returns: its cumulative hazard H = -log(survival), and its hazard dH/dt. */
+typedef struct hazards {
+    vd exposure, rate;
+} hazards;
+
+/* Above this shape the 2e-17 of the shared logarithm would show, and a law takes its own. */
+#define STEEP 16
+
+static void set_power(fr_law *law, double shape, double scale)
+{
+    uint64_t bits;
+    double high;
+    memcpy(&bits, &shape, sizeof bits);
+    bits &= ~(uint64_t)0 << 31;
+    memcpy(&high, &bits, sizeof high);
+    law->power = (fr_power){.shape = shape, .split = {high, shape - high}, .scale = scale};
+    if (shape > STEEP)
+        law->power.pivot = scale;
+    else if (scale != 1)
+        law->power.log_scale = fr_exact_log(scale);
+    law->typical = scale;
+}
+
+INLINE v2 v2_minus(v2 a, fr_exact b) { return (v2){a.high - b.high, a.low - b.low}; }
+
+/* The logarithm of a sum of two parts. */
+INLINE v2 log_of_time(v2 time)
+{
+    v2 log = v_log2part(time.high);
+    return (v2){log.high, log.low + finite_or_zero(time.low / time.high)};
+}
+
+/* The time since `start`, negative before it. */
+INLINE v2 time_since(v2 time, double start)
+{
+    v2 difference = exact_sum(time.high, splat(-start));
+    return exact_sum(difference.high, difference.low + time.low);
+}
+
+INLINE v2 exact_quotient(v2 x, double divisor)
+{
+    vd quotient = x.high / divisor;
+    v2 back = exact_product(quotient, splat(divisor));
+    return (v2){quotient, finite_or_zero((((x.high - back.high) - back.low) + x.low) / divisor)};
+}
+
+/* log(t / scale) */
+INLINE v2 log_ratio(const fr_power *power, instant t)
+{
+    return v2_minus(power->pivot ? log_of_time(exact_quotient(t.time, power->pivot)) : t.log, power->log_scale);
+}
+
+/* shape * log, whose high part is exact. */
+INLINE v2 times_shape(const fr_power *power, v2 log)
+{
+    return (v2){log.high * power->split.high, mul_add(log.low, splat(power->shape), log.high * power->split.low)};
+}
+
+typedef struct raised {
+    v2 log;
+    vd value, slope; /* (t / scale)^shape and, if asked for, its derivative */
+} raised;
+
+INLINE raised raise_time(const fr_power *power, instant t, bool with_slope)
+{
+    v2 ratio = log_ratio(power, t), z = times_shape(power, ratio);
+    raised result = {z, v_exp2part(z.high, z.low), ZERO};
+    if (with_slope) {
+        result.slope = result.value / t.time.high * power->shape;
+        /* The slope may be in range where the power is not. */
+        vm extreme = not(below(splat(1e-300), result.value) & below(result.value, INF));
+        if (RARELY(any(extreme))) {
+            vd direct = v_exp2part(z.high - ratio.high, z.low - ratio.low) * (power->shape / power->scale);
+            result.slope = choose(extreme, direct, result.slope);
+        }
+    }
+    return result;
+}
+
+/* `rate`, with its limit at time zero for a law that starts like (t / scale)^shape. */
+INLINE vd with_limit_at_zero(vd rate, instant t, double shape, double scale)
+{
+    return choose(equal(t.time.high, ZERO), splat(shape < 1 ? INFINITY : shape > 1 ? 0 : 1 / scale), rate);
+}
+
+/* coefficient * x, where an absent term stays absent at infinity. */
+INLINE vd term(double coefficient, vd x) { return coefficient == 0 ? ZERO : coefficient * x; }

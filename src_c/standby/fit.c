@@ -1,0 +1,322 @@
+/* Fits a table to a source. In each span the pieces march outward from the middle, each as wide as the
+ * error of the last suggests, until the lifetime is negligible, certain or past the range of doubles.
+ * Straight lines carry on from there. */
+#include <stdlib.h>
+
+#include "evaluate.h"
+#include "standby/piece.h"
+
+/* Survival is fitted down to exp(-1e6). Finding the ever narrower peak of an integrand beyond that costs
+ * more than the rest of the table, and the line that carries on is right to five digits of the logarithm. */
+#define FARTHEST 1e6
+#define EARLIEST 1e-280
+#define LATEST 1e290
+enum { MOST_TRIALS_PER_SPAN = 3000, LAST = FR_TERMS - 1 };
+
+typedef struct fitter {
+    fr_call *call;
+    fr_sampler sampler;
+    fr_table *table;
+    size_t spans_room, pieces_room, knots_room;
+    double lowest, highest; /* the positions that bound this span's fit */
+    double ceiling;         /* the cumulative hazard at which to stop */
+    int trials;
+    double error, reach;
+    bool ended;             /* the support has ended */
+    double densest, typical;
+} fitter;
+
+void fr_free_table(fr_table *table)
+{
+    if (table) {
+        free(table->spans);
+        free(table->pieces);
+        free(table->knots);
+        free(table);
+    }
+}
+
+static bool add_piece(fitter *f, const fr_piece *piece)
+{
+    fr_table *table = f->table;
+    if (!fr_reserve(f->call, &table->pieces, &f->pieces_room, table->n_pieces + 1, sizeof *piece))
+        return false;
+    table->pieces[table->n_pieces++] = *piece;
+    return true;
+}
+
+static fr_time time_at(const fitter *f, double u)
+{
+    double speed;
+    return fr_time_at(f->sampler.start, f->sampler.end, 1, u, &speed);
+}
+
+static bool add_knot(fitter *f, double u)
+{
+    fr_table *table = f->table;
+    if (!fr_reserve(f->call, &table->knots, &f->knots_room, table->n_knots + 1, sizeof *table->knots))
+        return false;
+    table->knots[table->n_knots++] = time_at(f, u);
+    return true;
+}
+
+/* d(log H)/du */
+static double steepness(const fr_point *point) { return point->hazard * point->speed / point->exposure; }
+
+static double bounded_log(double x) { return fr_min(fr_max(log(x), -FR_HUGE_LOG), FR_HUGE_LOG); }
+
+/* The log of the density of failures over the position. */
+static double log_density(const fr_point *point) { return log(point->hazard * point->speed) - point->exposure; }
+
+/* Notes the modes in an accepted piece. `rising` says whether the density rose into it, along the march. */
+static bool note_modes(fitter *f, const fr_trial *trial, int direction, bool *rising)
+{
+    const fr_point *point = trial->points + (direction > 0 ? 0 : LAST);
+    double here = log_density(point);
+    for (int i = 0; i < LAST; i++, point += direction) {
+        double next = log_density(point + direction);
+        if (*rising && next < here && here > log(FR_NEGLIGIBLE)) {
+            if (!add_knot(f, point->u))
+                return false;
+            if (here > f->densest) {
+                f->densest = here;
+                f->typical = fr_time_between(time_at(f, point->u), (fr_time){f->table->spans[0].start, 0});
+            }
+        }
+        *rising = next > here + 1e-9;
+        here = next;
+    }
+    bool sharp = f->table->lumpy && trial->piece.scale > 4 && trial->piece.scale < 1e6;
+    return !sharp || add_knot(f, trial->piece.centre);
+}
+
+/* Adds the straight lines that go on from `edge`; `inner` is a point some way back. */
+static bool add_lines(fitter *f, const fr_point *edge, const fr_point *inner, int direction)
+{
+    const fr_source *source = f->sampler.source;
+    fr_piece line = {.from = direction > 0 ? edge->u : -INFINITY, .centre = edge->u, .scale = 1,
+                     .exposure = {bounded_log(edge->exposure)}, .hazard = {bounded_log(edge->hazard)}};
+    double slope = steepness(edge), hazard_slope = log(edge->hazard / inner->hazard) / (edge->u - inner->u);
+    bool far = direction > 0 && edge->exposure > f->ceiling / 2;
+    if (isfinite(hazard_slope) && fabs(hazard_slope) > (source->coarse ? 1e-5 : 1e-9))
+        line.hazard[1] = hazard_slope;
+    if (far && f->sampler.end == INFINITY && fabs(source->final_hazard / edge->hazard - 1) < 0.01) {
+        line.exposure[1] = 1;
+        line.hazard[0] = log(source->final_hazard);
+        line.hazard[1] = 0;
+    } else if (direction > 0 && !far && slope * edge->exposure > 1e-3) {
+        /* Survival is a power of the time, or of the time left. */
+        line.unlogged = true;
+        line.exposure[0] = edge->exposure;
+        line.exposure[1] = slope * edge->exposure;
+    } else if (slope > 1e-3 && slope < INFINITY && (far || direction < 0)) {
+        line.exposure[1] = slope;
+    }
+    return add_piece(f, &line);
+}
+
+static bool has_arrived(const fitter *f, const fr_point *edge, int direction)
+{
+    if (direction > 0 ? edge->u >= f->highest || edge->exposure > 0.996 * f->ceiling
+                      : edge->u <= f->lowest || edge->exposure < FR_NEGLIGIBLE / 1e10)
+        return true;
+    /* No double lies this close to a break point, and no mass. */
+    double anchor = direction > 0 ? f->sampler.end : f->sampler.start;
+    return anchor < INFINITY && edge->speed < 1e-17 * anchor && edge->u * direction > -1 && steepness(edge) < 1e-17;
+}
+
+/* The width to try next: `wanted`, unless that would run past where the march should stop. A fit ends just
+ * short of its inputs' reach, so that it never sees the corner where their straight lines begin. */
+static double next_width(const fitter *f, const fr_point *edge, int direction, double wanted)
+{
+    double room = direction > 0 ? f->highest - edge->u : edge->u - f->lowest;
+    double goal = direction > 0 ? log(0.998 * f->ceiling / edge->exposure) : log(edge->exposure / (FR_NEGLIGIBLE / 1e25));
+    if (edge->exposure > FR_NEGLIGIBLE)
+        room = fr_min(fr_max(goal, 1e-3) / steepness(edge), room);
+    return room < 1.2 * wanted ? room : wanted;
+}
+
+/* Narrowing has not helped, so see whether the source is noisy, on a piece too narrow to hold a feature. */
+static bool measure_noise(fitter *f, double u, double width)
+{
+    fr_trial probe;
+    if (!fr_try_piece(f->call, &f->sampler, fr_min(u, u + width), fr_max(u, u + width), &probe))
+        return false;
+    if (probe.residual < INFINITY)
+        f->sampler.noise = fr_max(f->sampler.noise, 4 * probe.residual);
+    return true;
+}
+
+static bool march(fitter *f, fr_point edge, int direction)
+{
+    fr_point inner = edge;
+    double wanted = fr_min(6 / steepness(&edge), 2), before = INFINITY;
+    bool rising = true, cautious = false;
+    f->sampler.noise = 0;
+    while (!has_arrived(f, &edge, direction)) {
+        double narrowest = 1e-14 * fr_max(fabs(edge.u), 1);
+        double width = fr_max(next_width(f, &edge, direction, wanted), narrowest), to = edge.u + direction * width;
+        fr_trial trial;
+        if (++f->trials > MOST_TRIALS_PER_SPAN)
+            return fr_fail(f->call, FASTREL_LIMIT, "it cannot be computed to the stated accuracy: its survival is "
+                           "too rough near the time %.6g", fr_time_between(time_at(f, to), (fr_time){0, 0}));
+        if (!fr_try_piece(f->call, &f->sampler, fr_min(edge.u, to), fr_max(edge.u, to), &trial))
+            return false;
+        /* Errors of smooth functions go as a high power of the width. */
+        double change = 0.88 * pow(trial.misfit, -1.0 / 12);
+        if (!(trial.misfit <= 1) && width > 1.5 * narrowest) {
+            if (trial.misfit < INFINITY && trial.misfit > before / 2 &&
+                !measure_noise(f, edge.u, direction * fr_max(width / 1000, 100 * narrowest)))
+                return false;
+            wanted = width * (trial.misfit == INFINITY ? 0.3 : fr_max(fr_min(change, cautious ? 0.4 : 0.8), 0.2));
+            before = trial.misfit;
+            cautious = true;
+            continue;
+        }
+        if (trial.misfit <= 1) {
+            f->error = fr_max(f->error, trial.error);
+        } else { /* a jump, now pinned to within the rounding of the time */
+            trial.piece = (fr_piece){.from = trial.piece.from, .exposure = {bounded_log(edge.exposure)},
+                                     .hazard = {bounded_log(edge.hazard)}};
+        }
+        if (!add_piece(f, &trial.piece) || !note_modes(f, &trial, direction, &rising))
+            return false;
+        edge = trial.points[direction > 0 ? LAST : 0];
+        edge.u = to;
+        inner = trial.points[direction > 0 ? LAST - 4 : 4];
+        /* A piece that only just passed may still be followed by a wider one, as features are left behind. */
+        wanted = width * (trial.misfit <= 1 ? fr_min(change * (cautious ? 1 : 1.5), cautious ? 2 : 6) : 16);
+        before = INFINITY;
+        cautious = false;
+        f->sampler.noise /= 2;
+    }
+    if (direction > 0 && edge.exposure > 0.996 * f->ceiling)
+        f->reach = fr_min(f->reach, edge.exposure);
+    return add_lines(f, &edge, &inner, direction);
+}
+
+/* A point of the span at which failure is neither negligible nor certain, if it has one. */
+static bool find_middle(fitter *f, fr_point *point)
+{
+    double low = f->lowest, high = f->highest, stride = 0.5;
+    double u = f->sampler.end < INFINITY ? 0 : log(f->sampler.source->typical);
+    for (int tries = 0; tries < 200; tries++, stride *= 3) {
+        if (!fr_sample_at(f->call, &f->sampler, u = fr_min(fr_max(u, low), high), point))
+            return false;
+        if (point->exposure < 1e-30 && u < high)
+            u = fr_min((low = u) + stride, high == f->highest ? high : (u + high) / 2);
+        else if (point->exposure > fr_min(1e3, f->ceiling / 2) && u > low)
+            u = fr_max((high = u) - stride, low == f->lowest ? low : (u + low) / 2);
+        else
+            break;
+    }
+    return true;
+}
+
+static void reverse(fr_piece *first, fr_piece *last)
+{
+    for (; first < last; first++, last--) {
+        fr_piece kept = *first;
+        *first = *last;
+        *last = kept;
+    }
+}
+
+static bool fit_span(fitter *f, double start, double end)
+{
+    fr_table *table = f->table;
+    bool coarse = f->sampler.source->coarse;
+    double log_length = end < INFINITY ? log(end - start) : 0;
+    f->sampler.start = start;
+    f->sampler.end = end;
+    f->lowest = fr_max(log(coarse ? fr_max(1e-9 * start, EARLIEST) : EARLIEST) - log_length, -700);
+    f->highest = end < INFINITY ? log_length - log((coarse ? 1e-9 : 1e-30) * end) : log(LATEST);
+    f->lowest = fr_min(f->lowest, end < INFINITY ? -1 : f->highest - 1);
+    f->highest = fr_max(f->highest, 1);
+    f->trials = 0;
+
+    fr_point point;
+    if (table->n_spans ? !fr_sample_at(f->call, &f->sampler, f->lowest, &point)
+                       : end < INFINITY && !fr_sample_at(f->call, &f->sampler, f->highest, &point))
+        return false;
+    if (table->n_spans ? (f->ended = point.exposure == INFINITY) : end < INFINITY && point.exposure == 0)
+        return true;
+    if (!fr_reserve(f->call, &table->spans, &f->spans_room, table->n_spans + 1, sizeof *table->spans))
+        return false;
+    fr_span *span = &table->spans[table->n_spans++];
+    *span = (fr_span){start, end, table->n_pieces, 0};
+    if (!find_middle(f, &point) || !march(f, point, -1))
+        return false;
+    reverse(table->pieces + span->first, table->pieces + table->n_pieces - 1);
+    if (!march(f, point, 1))
+        return false;
+    span->count = table->n_pieces - span->first;
+    return true;
+}
+
+static fr_lifetime *as_lifetime(const fitter *f)
+{
+    const fr_table *table = f->table;
+    double *breaks = fr_alloc(f->call, table->n_spans + 1, sizeof *breaks);
+    fr_lifetime *life = breaks ? fr_new_lifetime(f->call, FR_TABLE, NULL, 0) : NULL;
+    if (life) {
+        for (size_t i = 0; i < table->n_spans; i++)
+            breaks[i] = table->spans[i].start;
+        breaks[table->n_spans] = table->spans[table->n_spans - 1].end;
+        life->typical = fr_min(fr_max(f->typical, 1e-280), 1e280);
+        /* The errors of successive fits are unrelated. */
+        life->error = hypot(fr_max(f->error, 1e-14), f->sampler.source->error);
+        life->reach = f->reach;
+        if (!fr_set_breaks(f->call, life, breaks, table->n_spans + 1, 0)) {
+            fr_release(life);
+            life = NULL;
+        }
+    }
+    free(breaks);
+    return life;
+}
+
+fr_lifetime *fr_fit(fr_call *call, const fr_source *source)
+{
+    fitter f = {.call = call, .table = fr_alloc(call, 1, sizeof *f.table), .reach = source->reach,
+                .ceiling = fr_min(fr_max(source->reach, 300), FARTHEST), .densest = -INFINITY, .typical = source->typical};
+    if (!f.table)
+        return NULL;
+    *f.table = (fr_table){.lumpy = source->lumpy, .smoothings = source->smoothings, .final_hazard = source->final_hazard};
+    fr_prepare_sampler(&f.sampler, source);
+    bool going = true;
+    for (size_t i = 0; going && !f.ended && i < source->n_breaks; i++)
+        going = fit_span(&f, source->breaks[i], i + 1 < source->n_breaks ? source->breaks[i + 1] : INFINITY);
+    fr_lifetime *life = going ? as_lifetime(&f) : NULL;
+    if (life)
+        life->table = f.table;
+    else
+        fr_free_table(f.table);
+    return life;
+}
+
+static bool sample_directly(fr_call *call, void *context, fr_samples *samples)
+{
+    const fr_lifetime *life = context;
+    for (size_t i = 0; i < samples->n; i++)
+        samples->error[i] = life->error / 2;
+    return fr_hazards(call, life, samples->n, samples->anchor, samples->offset, samples->exposure, samples->hazard);
+}
+
+fr_lifetime *fr_tabulated(fr_call *call, const fr_lifetime *life)
+{
+    if (life->kind == FR_LAW || life->kind == FR_TABLE)
+        return fr_retain(life);
+    const fr_breaks *known = fr_breaks_of(call, life);
+    double *breaks = known ? fr_alloc(call, known->count + 1, sizeof *breaks) : NULL;
+    if (!breaks)
+        return NULL;
+    for (size_t i = 0; i < known->count; i++)
+        breaks[i + 1] = known->at[i];
+    fr_source source = {sample_directly, (void *)life, breaks, known->count + 1, .tolerance = 5e-12,
+                        .typical = life->typical, .error = life->error, .reach = life->reach,
+                        .coarse = life->coarse, .lumpy = true};
+    fr_lifetime *table = fr_final_hazard(call, life, &source.final_hazard) ? fr_fit(call, &source) : NULL;
+    free(breaks);
+    return table;
+}

@@ -1,0 +1,230 @@
+/* Breaks a standby group down into changeovers. Each is fitted once and then stands as a law for the next,
+ * so n spares cost at most n convolutions, and 2n if a switch ties the changeovers together. */
+#include "standby/group.h"
+
+#include <stdlib.h>
+
+#include "standby/relay.h"
+
+/* Of each fit. It leaves the stated 1e-9 room for many fits in a row, and for a factor's conditioning. */
+#define TOLERANCE 2e-11
+
+/* The density of a lifetime that may never end is fitted only until it is negligible, near exp(-575). */
+#define REACH_OF_A_DENSITY 500
+
+/* Holds every lifetime that is made on the way, so that the steps need not release anything. */
+typedef struct builder {
+    fr_call *call;
+    fr_group group; /* with every lifetime tabulated */
+    fr_lifetime **made;
+    size_t n_made, room;
+} builder;
+
+static fr_lifetime *keep(builder *b, fr_lifetime *life)
+{
+    if (life && !fr_reserve(b->call, &b->made, &b->room, b->n_made + 1, sizeof *b->made)) {
+        fr_release(life);
+        return NULL;
+    }
+    return life ? b->made[b->n_made++] = life : NULL;
+}
+
+static fr_handover changeover(const builder *b, const fr_lifetime *first, size_t spare)
+{
+    const fr_group *g = &b->group;
+    return (fr_handover){.first = first, .spare = g->units[spare], .dormant = g->dormant ? g->dormant[spare - 1] : NULL,
+                         .switch_life = g->switch_life, .switch_probability = g->switch_probability,
+                         .equivalent_age = g->equivalent_age};
+}
+
+static fr_handover without_switch(fr_handover h)
+{
+    h.switch_life = NULL;
+    h.switch_probability = 1;
+    return h;
+}
+
+/* NULL in, NULL out. */
+static fr_lifetime *convolve(builder *b, fr_handover h)
+{
+    return h.first && h.spare ? keep(b, fr_relay(b->call, &h, 1, NULL, TOLERANCE, INFINITY)) : NULL;
+}
+
+static fr_lifetime *sum_of(builder *b, const fr_lifetime *first, const fr_lifetime *second)
+{
+    return convolve(b, (fr_handover){.first = first, .spare = second, .switch_probability = 1});
+}
+
+/* `count` like units in a row, by repeated doubling. */
+static fr_lifetime *multiple_of(builder *b, fr_lifetime *unit, size_t count)
+{
+    if (count == 1)
+        return unit;
+    fr_lifetime *half = multiple_of(b, unit, count / 2), *even = sum_of(b, half, half);
+    return count % 2 ? sum_of(b, even, unit) : even;
+}
+
+static fr_lifetime *cold_and_sure(builder *b)
+{
+    const fr_group *g = &b->group;
+    fr_lifetime *sum = NULL;
+    for (size_t i = 0, alike; i < g->n_units && (sum || i == 0); i += alike) {
+        for (alike = 1; i + alike < g->n_units && g->units[i + alike] == g->units[i];)
+            alike++;
+        fr_lifetime *run = multiple_of(b, g->units[i], alike);
+        sum = i ? sum_of(b, sum, run) : run;
+    }
+    return sum;
+}
+
+/* Nothing depends on the time of a changeover, so all the later units are one spare for the one before. */
+static fr_lifetime *cold_by_chance(builder *b)
+{
+    const fr_group *g = &b->group;
+    fr_lifetime *rest = g->units[g->n_units - 1];
+    for (size_t i = g->n_units - 1; i > 0 && rest; i--) {
+        fr_handover h = changeover(b, g->units[i - 1], i);
+        h.spare = rest;
+        rest = convolve(b, h);
+    }
+    return rest;
+}
+
+/* When the spare after that of `h` is called for. A switch with a lifetime need only be alive at the last
+ * changeover, so it is left out here. One that fails by chance means that the next is never called for. */
+static fr_lifetime *next_call(builder *b, fr_handover h)
+{
+    double chance = h.switch_life ? 1 : h.switch_probability;
+    fr_lifetime *outcomes[2] = {convolve(b, h = without_switch(h))};
+    if (chance == 1 || !outcomes[0])
+        return outcomes[0];
+    h.spare = keep(b, fr_law_lifetime(b->call, "fixed", (double[]){1, NAN}, 2));
+    h.equivalent_age = false;
+    if (!(outcomes[1] = convolve(b, h)))
+        return NULL;
+    fr_lifetime *either = keep(b, fr_mixture(b->call, outcomes, (double[]){chance, 1 - chance}, 2));
+    return either ? keep(b, fr_tabulated(b->call, either)) : NULL;
+}
+
+static fr_lifetime *changeover_by_changeover(builder *b)
+{
+    const fr_group *g = &b->group;
+    size_t spares = g->n_units - 1;
+    fr_handover *handovers = fr_alloc(b->call, spares, sizeof *handovers);
+    fr_lifetime *called = handovers ? g->units[0] : NULL;
+    for (size_t i = 0; called && i < spares; i++) {
+        handovers[i] = changeover(b, called, i + 1);
+        called = next_call(b, handovers[i]);
+        handovers[i].loss = g->switch_life ? FR_DEAD_SWITCH : FR_REFUSED;
+    }
+    if (called && (g->switch_life || g->switch_probability < 1))
+        called = keep(b, fr_relay(b->call, handovers, spares, called, TOLERANCE,
+                                  g->switch_life ? INFINITY : REACH_OF_A_DENSITY));
+    free(handovers);
+    return called;
+}
+
+static fr_lifetime *one_at_a_time(builder *b)
+{
+    const fr_group *g = &b->group;
+    if (g->n_units == 2)
+        return convolve(b, changeover(b, g->units[0], 1));
+    if (g->dormant || g->switch_life)
+        return changeover_by_changeover(b);
+    return g->switch_probability == 1 ? cold_and_sure(b) : cold_by_chance(b);
+}
+
+/* The group ends at the first failure that finds no spare, or whose changeover fails. */
+static fr_lifetime *several_at_a_time(builder *b)
+{
+    const fr_group *g = &b->group;
+    size_t count = g->n_units - g->active + 1, n_endings = 0;
+    fr_lifetime **sums = fr_alloc(b->call, 2 * count, sizeof *sums), **endings = sums ? sums + count : NULL, *life = NULL;
+    double *weights = fr_alloc(b->call, count, sizeof *weights), reached = 1;
+    bool going = sums && weights;
+    for (size_t j = 0; going && j < count; j++, reached *= g->switch_probability) {
+        going = (sums[j] = j ? sum_of(b, sums[j - 1], g->units[0]) : g->units[0]) != NULL;
+        weights[n_endings] = j + 1 < count ? reached * (1 - g->switch_probability) : reached;
+        if (going && weights[n_endings] > 0)
+            going = (endings[n_endings++] = keep(b, fr_pooled_failure(b->call, sums, j + 1, g->active, TOLERANCE))) != NULL;
+    }
+    if (going)
+        life = n_endings == 1 ? endings[0] : keep(b, fr_mixture(b->call, endings, weights, n_endings));
+    free(sums);
+    free(weights);
+    return life;
+}
+
+static bool tabulate_all(builder *b, fr_lifetime *const *from, size_t count, fr_lifetime **to)
+{
+    for (size_t i = 0; i < count; i++) {
+        size_t same = 0;
+        while (from[same] != from[i])
+            same++;
+        if (!fr_require_lifetime(b->call, from[i], "a standby group") ||
+            !(to[i] = same < i ? to[same] : keep(b, fr_tabulated(b->call, from[i]))))
+            return false;
+    }
+    return true;
+}
+
+/* `lives` has room for the units, the dormant laws and the switch. */
+static fr_lifetime *build(builder *b, fr_lifetime **lives)
+{
+    fr_group *g = &b->group;
+    size_t spares = g->n_units - g->active;
+    fr_lifetime *unit = g->units[0], **dormant = lives + g->n_units, **switch_life = dormant + spares;
+    if (spares == 0 || (!g->switch_life && g->switch_probability == 0))
+        return g->active == 1 ? unit : keep(b, fr_reduced(b->call, unit, (double)g->active, "hazard"));
+    if (!tabulate_all(b, g->units, g->n_units, lives) || (g->dormant && !tabulate_all(b, g->dormant, spares, dormant)) ||
+        (g->switch_life && !tabulate_all(b, (fr_lifetime *const *)&g->switch_life, 1, switch_life)))
+        return NULL;
+    g->units = lives;
+    g->dormant = g->dormant ? dormant : NULL;
+    g->switch_life = *switch_life;
+    if (g->active == 1)
+        return one_at_a_time(b);
+    if (fr_is_exponential(unit)) { /* they have no age, so together they are one faster unit */
+        if (!(unit = keep(b, fr_reduced(b->call, unit, (double)g->active, "rate"))))
+            return NULL;
+        g->n_units = spares + 1;
+        for (size_t i = 0; i < g->n_units; i++)
+            lives[i] = unit;
+        return one_at_a_time(b);
+    }
+    if (!g->dormant && !g->switch_life)
+        return several_at_a_time(b);
+    fr_fail(b->call, FASTREL_INVALID, "active=%zu with %s can be computed to the stated accuracy only for exponential units",
+            g->active, g->dormant ? "warm spares (dormant)" : "a switch that has a lifetime");
+    return NULL;
+}
+
+static bool check(fr_call *call, const fr_group *g)
+{
+    if (g->active < 1 || g->active > g->n_units)
+        return fr_fail(call, FASTREL_INVALID, "active must lie between 1 and the number of units, %zu", g->n_units);
+    if (!g->switch_life && !(g->switch_probability >= 0 && g->switch_probability <= 1))
+        return fr_fail(call, FASTREL_INVALID, "a switch probability must lie between 0 and 1, not %.15g",
+                       g->switch_probability);
+    for (size_t i = 1; g->active > 1 && i < g->n_units; i++)
+        if (g->units[i] != g->units[0])
+            return fr_fail(call, FASTREL_INVALID, "active=%zu needs identical units, and unit %zu differs from the first",
+                           g->active, i + 1);
+    return fr_require_lifetime(call, g->units[0], "a standby group");
+}
+
+fr_lifetime *fr_standby(fr_call *call, const fr_group *group)
+{
+    builder b = {.call = call, .group = *group};
+    fr_lifetime **lives = check(call, group) ? fr_alloc(call, 2 * group->n_units, sizeof *lives) : NULL;
+    fr_lifetime *life = lives ? build(&b, lives) : NULL;
+    if (life) {
+        fr_retain(life);
+        fr_doubt(call, "a standby group", life->error, 1e-9);
+    }
+    while (b.n_made--)
+        fr_release(b.made[b.n_made]);
+    free(b.made);
+    free(lives);
+    return life;
+}

@@ -1,0 +1,306 @@
+#include "standby/handover.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "fractile.h"
+#include "kernels.h"
+
+static double start_of(const fr_lifetime *life)
+{
+    return life->kind == FR_LAW ? life->law.start : life->table->spans[0].start;
+}
+
+static double end_of(const fr_lifetime *life)
+{
+    return life->kind == FR_LAW ? life->law.end : life->table->spans[life->table->n_spans - 1].end;
+}
+
+static size_t most_knots(const fr_lifetime *life) { return life->kind == FR_LAW ? 1 : life->table->n_knots; }
+
+static size_t copy_knots(const fr_lifetime *life, fr_time *to)
+{
+    if (life->kind == FR_LAW) {
+        *to = (fr_time){life->law.start, life->law.typical};
+        return !(life->law.type->flags & FR_CONSTANT);
+    }
+    for (size_t i = 0; i < life->table->n_knots; i++)
+        to[i] = life->table->knots[i];
+    return life->table->n_knots;
+}
+
+/* `from`, and the later break points of some lifetimes. */
+static double *cuts_of(fr_call *call, const fr_lifetime *const *lives, size_t n_lives, double from, size_t *count)
+{
+    size_t room = 1;
+    for (size_t i = 0; i < n_lives; i++) {
+        const fr_breaks *breaks = fr_breaks_of(call, lives[i]);
+        if (!breaks)
+            return NULL;
+        room += breaks->count;
+    }
+    double *cuts = fr_alloc(call, room, sizeof *cuts);
+    if (!cuts)
+        return NULL;
+    cuts[0] = from;
+    *count = 1;
+    for (size_t i = 0; i < n_lives; i++) {
+        const fr_breaks *breaks = fr_breaks_of(call, lives[i]);
+        for (size_t j = 0; j < breaks->count; j++)
+            if (breaks->at[j] > from && breaks->at[j] <= end_of(lives[0]))
+                cuts[(*count)++] = breaks->at[j];
+    }
+    *count = fr_sort_distinct(cuts, *count, 0);
+    return cuts;
+}
+
+bool fr_prepare_handover(fr_call *call, fr_handover *h)
+{
+    const fr_lifetime *in_x[3] = {h->first};
+    size_t n_in_x = 1, room = most_knots(h->spare);
+    if (h->dormant)
+        in_x[n_in_x++] = h->dormant;
+    if (h->switch_life)
+        in_x[n_in_x++] = h->switch_life;
+    for (size_t i = 0; i < n_in_x; i++)
+        room += most_knots(in_x[i]);
+    h->equivalent_age &= h->dormant && !fr_is_exponential(h->spare); /* age means nothing to that law */
+    if (!(h->x_cuts = cuts_of(call, in_x, n_in_x, start_of(h->first), &h->n_x_cuts)) ||
+        !(h->y_cuts = cuts_of(call, &h->spare, 1, 0, &h->n_y_cuts)) || !(h->knots = fr_alloc(call, room, sizeof *h->knots)))
+        return false;
+    for (size_t i = 0; i < n_in_x; i++)
+        h->n_x_knots += copy_knots(in_x[i], h->knots + h->n_x_knots);
+    h->n_y_knots = copy_knots(h->spare, h->knots + h->n_x_knots);
+    fr_request at_zero = {.output = FR_FAILURE, .n = 1, .time = &(double){0}, .first = &h->first_atom};
+    return fr_run(call, h->first, &at_zero);
+}
+
+void fr_free_handover(fr_handover *h)
+{
+    free(h->x_cuts);
+    free(h->y_cuts);
+    free(h->knots);
+}
+
+/* K and dK/dy of a spare that starts at the age at which its working law has used up `waiting`. A spare
+ * never gets back what it has used: K is at least that, even if no age matches it. */
+static bool aged_spare(fr_call *call, const fr_handover *h, const fr_nodes *nodes, fr_handover_values *v)
+{
+    double anchors[FR_NODES], offsets[FR_NODES], error;
+    if (!fr_invert(call, h->spare, nodes->n, v->waiting, anchors, offsets, &error))
+        return false;
+    for (size_t i = 0; i < nodes->n; i++) {
+        fr_exact sum = fr_exact_sum(anchors[i], nodes->y_anchor[i]);
+        anchors[i] = sum.high;
+        offsets[i] = sum.high < INFINITY ? (offsets[i] + sum.low) + nodes->y_offset[i] : 0;
+    }
+    if (!fr_hazards(call, h->spare, nodes->n, anchors, offsets, v->spare, v->spare_rate))
+        return false;
+    for (size_t i = 0; i < nodes->n; i++)
+        v->spare[i] = fr_max(v->spare[i], v->waiting[i]);
+    return true;
+}
+
+/* Without break points every anchor is zero, and the evaluator is spared its two-part sums. */
+static bool hazards_at(fr_call *call, const fr_lifetime *life, size_t n, const double *anchors, const double *offsets,
+                       bool plain, double *exposure, double *rate)
+{
+    return fr_hazards(call, life, n, plain ? offsets : anchors, plain ? NULL : offsets, exposure, rate);
+}
+
+static bool evaluate(fr_call *call, const fr_handover *h, const fr_nodes *nodes, fr_handover_values *v)
+{
+    size_t n = nodes->n;
+    const double *anchors = nodes->x_anchor, *offsets = nodes->x_offset;
+    bool plain = h->n_x_cuts == 1 && h->x_cuts[0] == 0;
+    if (!hazards_at(call, h->first, n, anchors, offsets, plain, v->first, v->first_rate) ||
+        (h->switch_life && !hazards_at(call, h->switch_life, n, anchors, offsets, plain, v->changeover, NULL)) ||
+        (h->dormant && !hazards_at(call, h->dormant, n, anchors, offsets, plain, v->waiting, NULL)))
+        return false;
+    double refused = h->switch_probability == 1 ? 0 : -log(h->switch_probability);
+    for (size_t i = 0; !h->switch_life && i < n; i++)
+        v->changeover[i] = refused;
+    if (h->equivalent_age)
+        return aged_spare(call, h, nodes, v);
+    if (!hazards_at(call, h->spare, n, nodes->y_anchor, nodes->y_offset, h->n_y_cuts == 1, v->spare, v->spare_rate))
+        return false;
+    if (!h->dormant)
+        memset(v->waiting, 0, n * sizeof *v->waiting);
+    for (size_t i = 0; h->dormant && i < n; i++)
+        v->spare[i] += v->waiting[i];
+    return true;
+}
+
+static void set_node(fr_nodes *nodes, size_t i, fr_time x, fr_time y)
+{
+    nodes->x_anchor[i] = x.anchor;
+    nodes->x_offset[i] = x.offset;
+    nodes->y_anchor[i] = y.anchor;
+    nodes->y_offset[i] = y.offset;
+}
+
+bool fr_can_hand_over(fr_call *call, const fr_handover *h, bool *possible)
+{
+    fr_nodes nodes;
+    fr_handover_values v;
+    nodes.n = 1;
+    set_node(&nodes, 0, (fr_time){h->x_cuts[0], 0}, (fr_time){0, 0});
+    if (!evaluate(call, h, &nodes, &v))
+        return false;
+    *possible = v.spare[0] + v.changeover[0] < INFINITY;
+    return true;
+}
+
+bool fr_handover_breaks(fr_call *call, const fr_handover *h, double **breaks, size_t *count, size_t *room)
+{
+    if (!fr_reserve(call, breaks, room, *count + 2 * h->n_x_cuts * h->n_y_cuts, sizeof **breaks))
+        return false;
+    /* A sure changeover to a spare with a failure-free period leaves no corner at y = 0. */
+    bool sure = !h->dormant && !h->switch_life && h->switch_probability == 1 && start_of(h->spare) > 0;
+    for (size_t i = 0; i < h->n_x_cuts; i++) {
+        double age = 0, error;
+        if (h->equivalent_age && h->n_y_cuts > 1 &&
+            (!fr_hazards(call, h->dormant, 1, &h->x_cuts[i], &(double){1e-300}, &age, NULL) ||
+             !fr_invert(call, h->spare, 1, &age, NULL, &age, &error)))
+            return false;
+        for (size_t j = sure; j < h->n_y_cuts; j++) {
+            (*breaks)[(*count)++] = h->x_cuts[i] + h->y_cuts[j];
+            if (age > 1e-200 && age < h->y_cuts[j])
+                (*breaks)[(*count)++] = h->x_cuts[i] + (h->y_cuts[j] - age);
+        }
+    }
+    return true;
+}
+
+/* t - x_cuts[i] - y_cuts[j]. If t is measured from the rounded sum of the two, this is exactly its offset,
+ * so that the corner of the result lies where the fit expects it. */
+static double gap(const fr_handover *h, fr_time t, size_t i, size_t j)
+{
+    fr_exact sum = fr_exact_sum(h->x_cuts[i], h->y_cuts[j]);
+    double apart = t.anchor - sum.high;
+    return (fabs(apart) <= FR_SAME_BREAK * t.anchor ? 0 : apart - sum.low) + t.offset;
+}
+
+/* The point at which x is at its i-th cut, or y at its j-th, with the other measured from its nearest cut. */
+static fr_side at_x_cut(const fr_handover *h, fr_time t, size_t i)
+{
+    fr_side point = {.x = {h->x_cuts[i], 0}, .y = {0, INFINITY}};
+    for (size_t j = 0; j < h->n_y_cuts; j++)
+        if (fabs(gap(h, t, i, j)) < fabs(point.y.offset))
+            point.y = (fr_time){h->y_cuts[j], gap(h, t, i, j)};
+    return point;
+}
+
+static fr_side at_y_cut(const fr_handover *h, fr_time t, size_t j)
+{
+    fr_side point = {.x = {0, INFINITY}, .y = {h->y_cuts[j], 0}};
+    for (size_t i = 0; i < h->n_x_cuts; i++)
+        if (fabs(gap(h, t, i, j)) < fabs(point.x.offset))
+            point.x = (fr_time){h->x_cuts[i], gap(h, t, i, j)};
+    return point;
+}
+
+/* Walks x from the start of `first` to t, through the cuts of both x and y, adding two sides for each interval. */
+static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, fr_quadrature *q)
+{
+    fr_knots x_knots = {h->knots, h->n_x_knots}, y_knots = {h->knots + h->n_x_knots, h->n_y_knots};
+    size_t i = 0, ahead = 0; /* the last x cut passed, and how many y cuts are still to come */
+    while (ahead < h->n_y_cuts && gap(h, t, 0, ahead) > 0)
+        ahead++;
+    fr_side from = at_x_cut(h, t, 0), to;
+    for (bool from_x_cut = true; ahead > 0 && h->x_cuts[i] < end_of(h->first); from = to) {
+        size_t j = ahead - 1;
+        bool to_x_cut = i + 1 < h->n_x_cuts && gap(h, t, i + 1, j) > 0;
+        double length;
+        if (to_x_cut) {
+            length = from_x_cut ? h->x_cuts[i + 1] - h->x_cuts[i] : -gap(h, t, i + 1, j + 1);
+            to = at_x_cut(h, t, ++i);
+        } else {
+            length = from_x_cut ? gap(h, t, i, j) : h->y_cuts[j + 1] - h->y_cuts[j];
+            to = at_y_cut(h, t, --ahead);
+        }
+        from_x_cut = to_x_cut;
+        from.length = to.length = length / 2;
+        from.direction = 1;
+        to.direction = -1;
+        if (!fr_add_side(call, q, from, x_knots, y_knots, INFINITY) || !fr_add_side(call, q, to, x_knots, y_knots, INFINITY))
+            return false;
+    }
+    return true;
+}
+
+typedef struct integral {
+    const fr_handover *handover;
+    const fr_kernels *kernels;
+    double time_scale;
+} integral;
+
+static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
+{
+    const integral *in = context;
+    fr_handover_values values;
+    if (!evaluate(call, in->handover, nodes, &values))
+        return false;
+    in->kernels->weigh(&values, in->handover->loss, in->time_scale, nodes);
+    return true;
+}
+
+/* Adds the changeover at time zero of a `first` that has failed from the start. */
+static bool add_atom(fr_call *call, const integral *in, fr_time t, fr_handed *result)
+{
+    fr_nodes nodes = {.n = FR_PANEL_NODES};
+    fr_handover_values v;
+    fr_side point = at_x_cut(in->handover, t, 0);
+    for (size_t i = 0; i < nodes.n; i++)
+        set_node(&nodes, i, point.x, point.y);
+    if (!evaluate(call, in->handover, &nodes, &v))
+        return false;
+    v.first[0] = 0;
+    v.first_rate[0] = in->handover->first_atom;
+    nodes.distance[0] = 1;
+    in->kernels->weigh(&v, in->handover->loss, in->time_scale, &nodes);
+    result->failure += nodes.weight[2][0];
+    if (nodes.exposure[0] < INFINITY) {
+        double shift = fr_min(result->shift, nodes.exposure[0]);
+        double old = exp(shift - result->shift), added = exp(shift - nodes.exposure[0]);
+        result->survival = old * result->survival + added * nodes.weight[0][0];
+        result->density = old * result->density + added * nodes.weight[1][0];
+        result->shift = shift;
+    }
+    return true;
+}
+
+bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples, fr_quadrature *q, fr_handed *results)
+{
+    fr_nodes edge;
+    fr_handover_values v;
+    edge.n = samples->n;
+    for (size_t k = 0; k < samples->n; k++) {
+        fr_side point = at_y_cut(h, (fr_time){samples->anchor[k], samples->offset[k]}, 0);
+        set_node(&edge, k, point.x, point.y);
+    }
+    if (!evaluate(call, h, &edge, &v))
+        return false;
+
+    integral in = {h, fr_choose_kernels(call), 0};
+    q->integrand = integrand;
+    q->context = &in;
+    q->n_integrands = FR_INTEGRANDS;
+    /* An aged spare meets its break points at times that are not among the cuts. */
+    q->strict = h->equivalent_age && h->n_y_cuts > 1;
+    for (size_t k = 0; k < samples->n; k++) {
+        fr_time t = {samples->anchor[k], samples->offset[k]};
+        in.time_scale = fabs(t.offset);
+        fr_clear_sides(q);
+        if (!add_sides(call, h, t, q) || !fr_integrate(call, q))
+            return false;
+        results[k] = (fr_handed){q->shift, q->value[0], q->value[1], q->value[2], 0,
+                                 v.first[k], v.first_rate[k], v.spare[k], v.changeover[k], v.waiting[k]};
+        for (int which = 0; which < FR_INTEGRANDS; which++)
+            if (q->value[which] > 1e-280)
+                results[k].error = fr_max(results[k].error, q->error[which] / q->value[which]);
+        if (h->first_atom > 0 && !add_atom(call, &in, t, &results[k]))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,70 @@
+/* The integrals over one changeover: `first` ends at a time x, and a spare then works for y = t - x.
+ *
+ * With a(x) the density of `first`, S(x) the chance that the switch works, and exp(-K(x, y)) the chance
+ * that the spare has lived through both its wait and y of work, they are
+ *     survival  the integral of a S exp(-K)         the spare took over and still works at t
+ *     density   the integral of a S exp(-K) dK/dy   it fails at t
+ *     failure   as fr_loss says. */
+#ifndef FR_HANDOVER_H
+#define FR_HANDOVER_H
+
+#include "quadrature.h"
+#include "standby/table.h"
+
+typedef enum fr_loss {
+    FR_ANY_FAILURE, /* a (1 - S exp(-K)): the spare does not work at t, for whatever reason */
+    FR_DEAD_SWITCH, /* a (1 - S) exp(-K): it would work at t but for the switch */
+    FR_REFUSED      /* a (1 - S) D, with D its dormant survival: it was alive, and the switch failed */
+} fr_loss;
+
+/* Cumulative hazards and hazards at the nodes of an integral. */
+typedef struct fr_handover_values {
+    double first[FR_NODES], first_rate[FR_NODES];
+    double spare[FR_NODES], spare_rate[FR_NODES]; /* K and dK/dy */
+    double changeover[FR_NODES];                  /* -log S */
+    double waiting[FR_NODES];                     /* -log D */
+} fr_handover_values;
+
+/* Every lifetime here is a law or a table. */
+typedef struct fr_handover {
+    const fr_lifetime *first, *spare;
+    const fr_lifetime *dormant;     /* or NULL for a cold spare */
+    const fr_lifetime *switch_life; /* or NULL, and then S is the constant `switch_probability` */
+    double switch_probability;
+    bool equivalent_age;
+    fr_loss loss;
+
+    /* Made by fr_prepare_handover. */
+    double *x_cuts, *y_cuts; /* the break points in x from the start of `first`, and in y from zero */
+    size_t n_x_cuts, n_y_cuts;
+    fr_time *knots;          /* those in x, then those in y */
+    size_t n_x_knots, n_y_knots;
+    double first_atom;       /* the chance that `first` ends at time zero */
+} fr_handover;
+
+/* What a changeover gives at one time t. */
+typedef struct fr_handed {
+    double shift, survival, density; /* times exp(-shift); the density is also multiplied by the sample's |offset| */
+    double failure;
+    double error;                    /* relative, the worst of the three */
+    /* The values for a changeover at t itself, as in fr_handover_values. */
+    double first, first_rate, spare, changeover, waiting;
+} fr_handed;
+
+bool fr_prepare_handover(fr_call *call, fr_handover *handover);
+void fr_free_handover(fr_handover *handover);
+
+/* Appends to a growing array the times at which the result may have a corner. */
+bool fr_handover_breaks(fr_call *call, const fr_handover *handover, double **breaks, size_t *count, size_t *room);
+
+/* Whether the spare can ever take over. */
+bool fr_can_hand_over(fr_call *call, const fr_handover *handover, bool *possible);
+
+/* Integrates at each time of `samples`, with `workspace` for its panels. */
+bool fr_hand_over(fr_call *call, const fr_handover *handover, const fr_samples *samples, fr_quadrature *workspace,
+                  fr_handed *results);
+
+/* Sums of break points that agree to within this, relative, are one break point. */
+#define FR_SAME_BREAK 1e-15
+
+#endif

@@ -1,0 +1,140 @@
+#include "standby/relay.h"
+
+#include <stdlib.h>
+
+#include "evaluate.h"
+
+/* Each convolution rounds the corners of a density by one more derivative. After this many, a fit gets past
+ * a corner by itself, and only the outermost of a crowd of break points are kept. */
+enum { SMOOTH = 5, CROWD = 48, OUTERMOST = 8, MOST_BREAKS = 1000 };
+
+typedef struct relay {
+    const fr_handover *handovers;
+    size_t n_handovers;
+    const fr_lifetime *lost_anyway;
+    fr_quadrature workspace;
+} relay;
+
+/* The sums at one time, over the changeovers from the last back to the first. */
+typedef struct tally {
+    double shift, survival, density, failure, error;
+    double ends; /* the chance that the group ends if the unit in service fails at this time */
+} tally;
+
+static void add_scaled(tally *sum, double shift, double survival, double density)
+{
+    if (shift == INFINITY)
+        return;
+    double lowest = fr_min(sum->shift, shift), old = exp(lowest - sum->shift), added = exp(lowest - shift);
+    sum->survival = old * sum->survival + added * survival;
+    sum->density = old * sum->density + added * density;
+    sum->shift = lowest;
+}
+
+static void add_changeover(tally *sum, const fr_handed *handed, fr_loss loss)
+{
+    add_scaled(sum, handed->shift, handed->survival, handed->density * sum->ends);
+    sum->failure += handed->failure;
+    sum->error = fr_max(sum->error, handed->error);
+    /* One changeover earlier, the group goes on unless this spare is refused or fails at once. */
+    double refused = -expm1(-handed->changeover), switched = exp(-handed->changeover), dead = -expm1(-handed->spare);
+    if (loss == FR_REFUSED)
+        sum->ends = refused * exp(-handed->waiting) + sum->ends * (switched * dead - refused * expm1(-handed->waiting));
+    else
+        sum->ends = refused + switched * dead * sum->ends;
+}
+
+static bool sample(fr_call *call, void *context, fr_samples *samples)
+{
+    relay *r = context;
+    tally sums[FR_TERMS];
+    fr_handed handed[FR_TERMS];
+    double lost[FR_TERMS] = {0};
+    fr_request request = {FR_FAILURE, samples->n, samples->anchor, samples->offset, NULL, NULL, lost, NULL};
+    if (r->lost_anyway && !fr_run(call, r->lost_anyway, &request))
+        return false;
+    for (size_t k = 0; k < samples->n; k++)
+        sums[k] = (tally){.shift = INFINITY, .failure = lost[k], .ends = 1};
+    for (size_t i = r->n_handovers; i--;) {
+        if (!fr_hand_over(call, &r->handovers[i], samples, &r->workspace, handed))
+            return false;
+        for (size_t k = 0; k < samples->n; k++)
+            add_changeover(&sums[k], &handed[k], r->handovers[i].loss);
+    }
+    for (size_t k = 0; k < samples->n; k++) {
+        tally sum = sums[k];
+        double scale = fabs(samples->offset[k]);
+        add_scaled(&sum, handed[k].first, 1, sum.ends > 0 ? handed[k].first_rate * scale * sum.ends : 0);
+        double exposure = sum.failure < 0.5 ? -log1p(-sum.failure) : sum.shift - log(sum.survival);
+        samples->exposure[k] = exposure;
+        samples->hazard[k] = exposure == INFINITY ? INFINITY : sum.density / sum.survival / scale;
+        /* Survival and failure are separate integrals, so their sum shows any mass that was missed. */
+        double missed = exposure < 230 ? fabs(sum.survival * exp(-sum.shift) + sum.failure - 1) : 0;
+        samples->error[k] = fr_max(sum.error / 10, missed);
+    }
+    return true;
+}
+
+static void inherit(fr_source *source, const fr_lifetime *life)
+{
+    if (life) {
+        source->reach = fr_min(source->reach, life->reach);
+        source->error = fr_max(source->error, life->error);
+        source->lumpy |= life->kind == FR_TABLE && life->table->lumpy;
+    }
+}
+
+static int smoothings_of(const fr_lifetime *life) { return life->kind == FR_TABLE ? life->table->smoothings : 0; }
+
+static bool describe(fr_call *call, const fr_handover *h, fr_source *source)
+{
+    bool possible;
+    double spare_hazard;
+    if (!fr_can_hand_over(call, h, &possible) || !fr_final_hazard(call, h->spare, &spare_hazard))
+        return false;
+    /* A sum has the tail of its longer-lived term. */
+    source->final_hazard = fr_min(source->final_hazard, possible ? spare_hazard : INFINITY);
+    source->typical = h->first->typical + (h->dormant ? 0 : h->spare->typical);
+    inherit(source, h->first);
+    inherit(source, h->spare);
+    inherit(source, h->dormant);
+    inherit(source, h->switch_life);
+    bool sure = !h->dormant && !h->switch_life && h->switch_probability == 1 && h->first_atom == 0;
+    source->smoothings = sure ? smoothings_of(h->first) + smoothings_of(h->spare) + 1 : 0;
+    return true;
+}
+
+static bool thin_out(fr_call *call, double *breaks, fr_source *source)
+{
+    size_t count = fr_sort_distinct(breaks, source->n_breaks, FR_SAME_BREAK / 2);
+    if (source->smoothings >= SMOOTH && count > CROWD) {
+        for (size_t i = 0; i < OUTERMOST; i++)
+            breaks[OUTERMOST + i] = breaks[count - OUTERMOST + i];
+        count = 2 * OUTERMOST;
+    }
+    source->breaks = breaks;
+    source->n_breaks = count;
+    return count <= MOST_BREAKS ||
+           fr_fail(call, FASTREL_LIMIT, "the failure-free periods and bounded supports of its units give its density "
+                   "%zu corners, and the limit is %d", count, MOST_BREAKS);
+}
+
+fr_lifetime *fr_relay(fr_call *call, fr_handover *handovers, size_t n_handovers, const fr_lifetime *lost_anyway,
+                      double tolerance, double reach)
+{
+    relay r = {handovers, n_handovers, lost_anyway, {.tolerance = tolerance / 4}};
+    fr_source source = {sample, &r, .tolerance = tolerance, .reach = reach};
+    double *breaks = NULL;
+    size_t room = 0;
+    bool going = fr_final_hazard(call, handovers[0].first, &source.final_hazard);
+    inherit(&source, lost_anyway);
+    for (fr_handover *h = handovers; going && h < handovers + n_handovers; h++)
+        going = fr_prepare_handover(call, h) && describe(call, h, &source) &&
+                fr_handover_breaks(call, h, &breaks, &source.n_breaks, &room);
+    fr_lifetime *life = going && thin_out(call, breaks, &source) ? fr_fit(call, &source) : NULL;
+    for (size_t i = 0; i < n_handovers; i++)
+        fr_free_handover(&handovers[i]);
+    fr_free_quadrature(&r.workspace);
+    free(breaks);
+    return life;
+}
