@@ -7,20 +7,7 @@ import pandas  # noqa: F401  (loaded here so that the first table is not charged
 
 import fastrel as fr
 
-SETS = [[1], [2], [1, 2], [2, 3], [1, 2, 3]]
-
-
-def lindley_study():
-    law, switch = (fr.Lindley(theta=theta, alpha=0.1, beta=0.2) for theta in (0.7, 0.3))
-    system = fr.System(fr.series(1, fr.parallel(2, 3)), law)
-    methods = [fr.Hot(), fr.Switched(switch), fr.Cold()]
-    return fr.Study(system, SETS, methods, reduce=SETS, on="theta", fractile_scale=2.1)
-
-
-def weibull_bridge():
-    parameters = zip([1.1, 2.2, 1.9, 0.95, 2.3], [1, 0.6, 0.9, 0.7, 0.8], strict=True)
-    laws = dict(enumerate((fr.Weibull(shape=shape, scale=scale) for shape, scale in parameters), 1))
-    return fr.System(fr.bridge(*laws), laws)
+from .models import lindley_study, weibull_bridge
 
 
 def staged_problem(stages):

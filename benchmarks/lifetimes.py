@@ -1,0 +1,135 @@
+"""Laws, the block evaluator, quadrature, fractiles, standby groups, threads and import."""
+
+import numpy as np
+
+import fastrel as fr
+
+from .models import LEVELS, times, unlike_weibulls, weibull_bridge
+from .peers.by_hand import bridge_survival_numpy
+
+LAWS = {
+    "Exponential": {"rate": 1},
+    "Weibull": {"shape": 1.8, "scale": 1},
+    "Rayleigh": {"scale": 1},
+    "LinearExponential": {"a": 0.8, "b": 1.1},
+    "ModifiedWeibull": {"alpha": 0.5, "beta": 1.2, "mu": 1.1},
+    "Lindley": {"theta": 0.7, "alpha": 0.1, "beta": 0.2},
+    "Gamma": {"shape": 2.5, "scale": 0.5},
+    "Lognormal": {"mu": 0, "sigma": 0.7},
+    "Uniform": {"low": 0, "high": 4},
+    "LogLogistic": {"shape": 2.5, "scale": 1},
+    "BurrXII": {"c": 2, "k": 1.5, "scale": 1},
+    "ExponentiatedWeibull": {"shape": 1.5, "scale": 1, "power": 2},
+    "Gompertz": {"a": 0.3, "b": 1},
+    "Fixed": {"reliability": 0.9},
+}
+
+
+class Laws:
+    params = list(LAWS)
+    param_names = ["law"]
+
+    def setup(self, name):
+        self.law, self.times = getattr(fr, name)(**LAWS[name]), times(100_000)
+
+    def time_sf(self, name):
+        self.law.sf(self.times, workers=1)
+
+    def time_pdf(self, name):
+        self.law.pdf(self.times, workers=1)
+
+
+class BridgeSurvival:
+    """fastrel should be at least five times as fast as NumPy on one thread."""
+
+    params = [1, 2]
+    param_names = ["workers"]
+
+    def setup(self, workers):
+        self.bridge, self.times = weibull_bridge(), times(10**6)
+
+    def time_sf_at_a_million_times(self, workers):
+        self.bridge.sf(self.times, workers=workers)
+
+
+class Bridge:
+    def setup(self):
+        self.bridge, self.times = weibull_bridge(), times(10**6)
+
+    def time_numpy_sf_at_a_million_times(self):
+        bridge_survival_numpy(self.times)
+
+    def time_sf_at_one_time(self):
+        self.bridge.sf(0.5)
+
+    def time_hazard_at_a_million_times(self):
+        self.bridge.hazard(self.times, workers=1)
+
+    def time_mttf(self):
+        self.bridge.mttf()
+
+    def time_variance(self):
+        self.bridge.var()
+
+    def time_nine_fractiles(self):
+        self.bridge.isf(LEVELS)
+
+    def time_ten_thousand_random_lives(self):
+        self.bridge.rvs(10_000, rng=0, workers=1)
+
+
+def resident_megabytes(field):
+    with open("/proc/self/status") as status:
+        return next(int(line.split()[1]) for line in status if line.startswith(field)) / 1000
+
+
+class Memory:
+    """Peak resident memory beyond what the process already held, from Linux's own account."""
+
+    unit = "MB"
+
+    def track_sf_at_ten_million_times_beyond_its_output(self):
+        bridge, many = weibull_bridge(), np.full(10**7, 0.5)
+        before = resident_megabytes("VmRSS")
+        survival = bridge.sf(many, workers=1)
+        return resident_megabytes("VmHWM") - before - survival.nbytes / 1.024e6
+
+    def track_building_a_group_of_twenty(self):
+        before = resident_megabytes("VmRSS")
+        fr.Standby([fr.Weibull(shape=shape, scale=scale) for shape, scale in unlike_weibulls(20)])
+        return resident_megabytes("VmHWM") - before
+
+
+class StandbyGroups:
+    """A group of 20 should cost at most 15 times a group of 3."""
+
+    params = [3, 20]
+    param_names = ["units"]
+
+    def setup(self, count):
+        self.unit, self.dormant = fr.Weibull(shape=2.2, scale=1), fr.Weibull(shape=2.2, scale=5)
+        self.unlike = [fr.Weibull(shape=shape, scale=scale) for shape, scale in unlike_weibulls(count)]
+        self.group, self.times = fr.Standby([self.unit] * count), times(100_000, 2 * count)
+
+    def time_build_alike(self, count):
+        fr.Standby([self.unit] * count)
+
+    def time_build_unlike(self, count):
+        fr.Standby(self.unlike)
+
+    def time_build_behind_a_switch(self, count):
+        fr.Standby([self.unit] * count, switch=self.dormant)
+
+    def time_build_warm(self, count):
+        fr.Standby([self.unit] * count, dormant=self.dormant)
+
+    def time_sf(self, count):
+        self.group.sf(self.times, workers=1)
+
+
+def timeraw_import_and_one_survival():
+    return "import fastrel; fastrel.Weibull(shape=2, scale=1).sf(0.5)"
+
+
+def timeraw_import_numpy():
+    return "import numpy"

@@ -1,0 +1,1 @@
+"""fastrel beside the fastest alternatives, in one run: `python -m benchmarks.peers`."""

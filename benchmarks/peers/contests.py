@@ -1,0 +1,140 @@
+"""Each contest: the work, how fastrel and a peer do it, how closely they must agree, and the target."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+import fastrel as fr
+
+from .. import fault_trees
+from ..models import LEVELS, grid_links, lindley_study, times, unlike_weibulls, weibull_bridge
+from . import by_hand, with_repyability
+
+
+@dataclass
+class Contest:
+    work: str
+    peer: str
+    target: float  # times as fast
+    prepare: Callable  # gives two functions, fastrel's and the peer's, that return their answers
+    tolerance: float = 1e-9  # absolute, on answers of about 1: the accuracy of the less accurate
+    environment: dict = field(default_factory=dict)
+
+
+def million_times():
+    bridge, t = weibull_bridge(), times(10**6)
+    return lambda: bridge.sf(t, workers=1), lambda: by_hand.bridge_survival_numpy(t)
+
+
+def two_workers():
+    bridge, t = weibull_bridge(), times(10**6)
+    return lambda: bridge.sf(t, workers=2), lambda: bridge.sf(t, workers=1)
+
+
+def one_time():
+    ours, theirs = weibull_bridge(), with_repyability.bridge()
+    return lambda: ours.sf(0.5), lambda: theirs.sf(0.5)
+
+
+def mean():
+    return weibull_bridge().mttf, lambda: by_hand.mean_of(by_hand.bridge_survival)
+
+
+def fractiles():
+    bridge = weibull_bridge()
+    return lambda: bridge.isf(LEVELS), lambda: by_hand.fractiles_of(by_hand.bridge_survival, 3)
+
+
+def lindley():
+    def tables():
+        study = lindley_study()
+        return np.concatenate(
+            [study.mttf().mttf, study.fractiles().time, study.sref().factor, study.mref().factor]
+        )
+
+    return tables, by_hand.lindley_tables
+
+
+def cold_factors():
+    def factors():
+        bridge = weibull_bridge()
+        study = fr.Study(bridge, fr.subsets(bridge.names), [fr.Cold()])
+        return np.concatenate([study.sref().factor, study.mref().factor])
+
+    return factors, with_repyability.cold_factors_of_the_bridge
+
+
+def three_cold_units():
+    t = times(1000, 6)
+    return (
+        lambda: fr.Standby([fr.Weibull(shape=2.2, scale=1)] * 3).sf(t),
+        lambda: with_repyability.cold_group(2.2, 3).sf(t),
+    )
+
+
+def laws_of(parameters):
+    return {i: fr.Weibull(shape=shape, scale=scale) for i, (shape, scale) in enumerate(parameters)}
+
+
+def vote():
+    parameters, t = unlike_weibulls(100), times(10**4)
+    ours, theirs = (
+        fr.System(fr.k_of_n(50, *range(100)), laws_of(parameters)),
+        with_repyability.vote(50, parameters),
+    )
+    return lambda: ours.sf(t, workers=1), lambda: theirs.sf(t)
+
+
+def grid():
+    parameters, t = unlike_weibulls(144), times(1000)
+
+    def ours():
+        links = [(*ends, i) for i, ends in enumerate(grid_links(9))]
+        return fr.System(fr.network(links, source=0, target=80), laws_of(parameters)).sf(t, workers=1)
+
+    return ours, lambda: with_repyability.grid(9, parameters).sf(t)
+
+
+def aralia():
+    trees = fault_trees.trees_with_answers()
+    return (
+        lambda: [fault_trees.with_fastrel(path)[0] for path in trees],
+        lambda: [fault_trees.with_scram(path)[0] for path in trees],
+    )
+
+
+def start_up():
+    def run(code):
+        return lambda: subprocess.run([sys.executable, "-c", code], check=True).returncode
+
+    return run("import fastrel; fastrel.Weibull(shape=2, scale=1).sf(0.5)"), run("import numpy")
+
+
+NO_AVX512 = {"FASTREL_SIMD": "avx2", "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"}
+
+CONTESTS = [
+    Contest("the bridge's `sf` at 10⁶ times", "NumPy, closed form", 5, million_times),
+    Contest("the same, AVX2 kernels", "NumPy without its AVX-512", 5, million_times, environment=NO_AVX512),
+    Contest("the same, two workers", "one worker", 1.6, two_workers, tolerance=0),
+    Contest("the bridge's `sf` at one time", "RePyability", 50, one_time),
+    Contest("the bridge's `mttf()`", "`quad` on the closed form", 15, mean),
+    Contest("nine fractiles of the bridge", "`brentq`", 15, fractiles),
+    Contest("the Lindley study from nothing: four tables, 750 factors", "SciPy by hand", 15, lindley, 1e-7),
+    Contest(
+        "cold spares on all 31 sets of the bridge: 310 factors",
+        "RePyability, `brentq`",
+        300,
+        cold_factors,
+        5e-3,
+    ),
+    Contest(
+        "three cold Weibull(2.2) units: build, then 1,000 times", "RePyability", 2, three_cold_units, 5e-4
+    ),
+    Contest("50 of 100 unlike Weibulls at 10⁴ times", "RePyability", 10, vote),
+    Contest("a 9 × 9 grid of Weibull links: build, then 1,000 times", "RePyability", 10, grid),
+    Contest("the 32 Aralia trees with known answers", "SCRAM", 2, aralia, 1e-6),
+    Contest("`import fastrel`, then a scalar `sf`", "`import numpy`", 1 / 1.5, start_up),
+]
