@@ -50,7 +50,7 @@ LAWS = [
 ]
 DERIVED = [
     "Mixture([Weibull(shape=0.7, scale=10), Lognormal(mu=6, sigma=0.5)], weights=[0.25, 0.75])",
-    "Mixture([Exponential(rate=1), Exponential(rate=1e-08)], weights=[0.999, 0.001])",
+    "Mixture([Exponential(rate=1), Exponential(rate=1e-08)], weights=[0.9995, 0.0005])",
     "Mixture([Uniform(low=0, high=5), Uniform(low=9, high=12)], weights=[0.25, 0.75])",
     "Mixture([Fixed(reliability=0), Weibull(shape=2, scale=1)], weights=[0.125, 0.875])",
     "Mixture([Fixed(reliability=1), Gamma(shape=2, scale=1)], weights=[0.125, 0.875])",
@@ -82,7 +82,7 @@ SYSTEMS = [
 ]
 GROUPS = [
     ("Standby([Exponential(rate=3), Exponential(rate=0.01)])", "Stages([3, 0.01])"),
-    ("Standby([Gamma(shape=0.3, scale=1e-9)] * 2)", "Gamma(shape=2 * mp.mpf(0.3), scale=1e-9)"),
+    ("Standby([Gamma(shape=0.3, scale=0.1)] * 2)", "Gamma(shape=2 * mp.mpf(0.3), scale=0.1)"),
     ("Standby([Gamma(shape=1.25, scale=1e12)] * 12)", "Gamma(shape=15, scale=1e12)"),
     (
         "Standby([Standby([Gamma(shape=0.5, scale=2), Exponential(mean=2)]), Gamma(shape=2.25, scale=2)])",

@@ -310,6 +310,9 @@ class Reduced(ByHazard):
     def hazard(self, t):
         return self.factor * self.law.hazard(self.clock * t)
 
+    def pdf(self, t):
+        return self.sf(t) and super().pdf(t)
+
 
 class MinimallyRepaired(Life):
     """Failures form a Poisson process on the clock of the cumulative hazard."""

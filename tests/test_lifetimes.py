@@ -81,10 +81,11 @@ def test_nan_gives_nan(case):
     for name in (*FUNCTIONS, "isf", "ppf"):
         function = getattr(case.life, name)
         assert math.isnan(function(math.nan))
-        assert_array_equal(function([0.5, math.nan, 0.25]), [function(0.5), math.nan, function(0.25)])
+        x = 0.25 if name in ("isf", "ppf") else case.times(np.array([0.3]))[0]
+        assert_array_equal(function([x, math.nan, 0]), [function(x), math.nan, function(0)])
 
 
-@pytest.mark.parametrize("t, near", [(0.0, "1e-5000"), (math.inf, "1e5000")], ids=["zero", "inf"])
+@pytest.mark.parametrize("t, near", [(0.0, "1e-50000"), (math.inf, "1e5000")], ids=["zero", "inf"])
 def test_limits(case, t, near):
     tolerance, exact = 1e-9 if case.convolved else 1e-12, case.exact
     for name in ("sf", "cdf", "pdf", "cumulative_hazard"):

@@ -16,13 +16,13 @@ STORED = {
 }
 
 
-@pytest.mark.parametrize("expression", STORED)
+@pytest.mark.parametrize("expression", list(STORED))
 def test_stored_values(expression):
     group = build(expression)
     for row in STORED[expression]:
         for name in ("sf", "cdf", "pdf"):
             value = getattr(group, name)(float(row["time"]))
-            assert relative_error(value, oracle.mp.mpf(row[name]), 1e-100) <= 1e-9, (name, row, value)
+            assert relative_error(value, oracle.mp.mpf(row[name]), 1e-100) <= 1e-9, (name, row["time"], value)
 
 
 def test_stored_values_are_those_that_the_script_lists():
