@@ -1,0 +1,106 @@
+"""Compiling and evaluating large structures, on one thread."""
+
+import math
+import random
+import time
+
+import numpy as np
+
+import fastrel as fr
+
+LAW = fr.Exponential(rate=1)
+
+
+def grid(n):
+    """Corner to corner, with the links shuffled so that their order has to be found."""
+    ends = [(n * i + j, n * i + j + 1) for i in range(n) for j in range(n - 1)]
+    ends += [(v, v + n) for v in range(n * (n - 1))]
+    random.Random(0).shuffle(ends)
+    return fr.network([(u, v, f"{u}-{v}") for u, v in ends], source=0, target=n * n - 1)
+
+
+def series_of_pairs(n):
+    return fr.series(*(fr.parallel(i, i + 1) for i in range(0, n, 2)))
+
+
+def solve(structure, n_times=1):
+    return fr.System(structure, LAW).sf(np.linspace(0.001, 1, n_times), workers=1)
+
+
+class Grid:
+    params = [6, 9]
+    param_names = ["side"]
+
+    def setup(self, side):
+        self.structure = grid(side)
+
+    def time_compile(self, side):
+        fr.System(self.structure, LAW)
+
+    def time_compile_and_1000_times(self, side):
+        solve(self.structure, 1000)
+
+    def track_decisions(self, side):
+        return fr.System(self.structure, LAW)._compiled.n_decisions
+
+    track_decisions.unit = "decisions"
+
+
+class GridOfTwelve:
+    """264 links."""
+
+    timeout = 300
+    number = repeat = rounds = 1
+    warmup_time = 0
+
+    def time_solve(self):
+        solve(grid(12))
+
+    def peakmem_solve(self):
+        solve(grid(12))
+
+
+class SeriesParallel:
+    params = [10_000, 100_000]
+    param_names = ["components"]
+
+    def time_build_and_solve(self, components):
+        solve(series_of_pairs(components), 16)
+
+    def peakmem_build_and_solve(self, components):
+        solve(series_of_pairs(components), 16)
+
+
+def track_cost_of_ten_times_the_components():
+    """10 would be exactly linear."""
+    best = {10_000: math.inf, 100_000: math.inf}
+    for n in [*best] * 5:
+        start = time.process_time()
+        solve(series_of_pairs(n), 16)
+        best[n] = min(best[n], time.process_time() - start)
+    return best[100_000] / best[10_000]
+
+
+track_cost_of_ten_times_the_components.unit = "ratio"
+
+
+class Vote:
+    """Half of n must work: directly, or through a diagram if they share two supplies."""
+
+    params = [[10, 100, 1000], [False, True]]
+    param_names = ["n", "shared"]
+
+    def setup(self, n, shared):
+        parts = [fr.series(i, f"supply {i % 2}") if shared else i for i in range(n)]
+        self.structure = fr.k_of_n(n // 2, *parts)
+
+    def time_compile_and_100_times(self, n, shared):
+        solve(self.structure, 100)
+
+
+class Bridge:
+    def setup(self):
+        self.structure = fr.bridge(*"abcde")
+
+    def time_compile(self):
+        fr.System(self.structure, LAW)
