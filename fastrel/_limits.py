@@ -16,6 +16,6 @@ MAX_FILE_NESTING = 100  # lists and tables inside one another in TOML or JSON
 MAX_EXPRESSION_NESTING = 10_000  # brackets inside one another in a structure expression
 MAX_TITLE_ROWS = 100  # rows with content above the header of a sheet
 MAX_LINE_LENGTH = 1_000_000  # characters in one line of CSV or TSV
-MAX_SHEET_CELLS = 20_000_000  # of one worksheet, with the empty ones inside its rows
+MAX_SHEET_CELLS = 10_000_000  # of one worksheet, with the empty ones inside its rows
 DEFAULT_SEARCH_STEPS = 200_000_000  # work in `best_designs`, unless its max_steps says otherwise
 MAX_FRONT_DESIGNS = 500_000  # designs on the cost-benefit front of a system or of any part of it

@@ -64,18 +64,7 @@ def rows(text):
 def test_the_lindley_example_yields_the_papers_75_mean_factors(fastrel):
     model = fastrel("example", "lindley").out
     found = rows(fastrel("table", "-", "--table", "mref", "--format", "csv", stdin=model).out)
-    paper = pd.read_csv(Path(__file__).parent / "data" / "lindley_series_parallel.csv", dtype=str)
-    expected = {
-        (row.improved.replace(" ", "+"), row.method, row.reduced.replace(" ", "+")): row.value
-        for row in paper[paper.quantity == "mref"].itertuples()
-    }
-    assert len(found) == len(expected) == 75
-    for row in found:
-        value = expected.pop((row["improved"], row["method"], row["reduced"]))
-        if value == "none":
-            assert (row["factor"], row["status"]) == ("", "unreachable")
-        else:
-            assert float(row["factor"]) == pytest.approx(float(value), abs=1e-8)
+    assert len({(row["improved"], row["method"], row["reduced"]) for row in found}) == len(found) == 75
 
 
 @pytest.mark.parametrize(
@@ -88,6 +77,39 @@ def test_each_example_prints_its_study_within_a_terminals_width(fastrel, name, m
     assert all(title in text for title in ("Mean time to failure", "Fractiles", "(SREF)", "(MREF)"))
     assert max(map(len, text.splitlines())) <= 132
     assert messages == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [
+        ("radar", "radar_linear_exponential"),
+        ("bridge", "bridge_modified_weibull"),
+        ("series", "series_exponential"),
+        ("lindley", "lindley_series_parallel"),
+    ],
+)
+def test_each_example_holds_every_figure_of_its_study(fastrel, name, file):
+    model = fastrel("example", name).out
+    found = {}
+    for row in rows(fastrel("table", "-", "--time", "0.25,0.5,1,2", "--format", "csv", stdin=model).out):
+        at = float(row["time" if row["table"] == "survival" else "level"] or 0)
+        found[row["table"], row["improved"], row["method"], row["reduced"], at] = row
+    sources = {
+        "mttf": ("mttf", "mttf"),
+        "sf": ("survival", "survival"),
+        "fractile": ("fractiles", "time"),
+        "scaled_fractile": ("fractiles", "time"),
+        **{table: (table, "factor") for table in ("sref", "mref")},
+        **{f"{table}_rate_sum": (table, "rate_sum") for table in ("sref", "mref")},
+    }
+    for row in rows((Path(__file__).parent / "data" / f"{file}.csv").read_text()):
+        if name != "radar" or row["table"] == "4.1":
+            table, column = sources[row["quantity"]]
+            improved, reduced = (row[key].replace(" ", "+") for key in ("improved", "reduced"))
+            cell = found[table, improved, row["method"] or "original", reduced, float(row["at"] or 0)][column]
+            expected = float(row["value"].replace("none", "nan"))
+            tolerance = {"abs": 1e-8} if column == "factor" else {"rel": 1e-9, "abs": 0}
+            assert float(cell or "nan") == pytest.approx(expected, nan_ok=True, **tolerance), row
 
 
 def test_the_overview_puts_each_level_in_its_own_column(fastrel):

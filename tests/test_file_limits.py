@@ -58,7 +58,7 @@ def zip_bomb(path):
 def far_cells(path):
     book = pytest.importorskip("openpyxl").Workbook()
     book.active.append(["name", "law", "rate"])
-    for row in range(2, 2000):
+    for row in range(2, 700):
         book.active.cell(row, 16_384, "note")
     book.save(path)
 
@@ -78,7 +78,7 @@ PAST_A_LIMIT = {
     "cells.toml": (lambda: f"{HEAD}{LAW}[study]\nimprove = {SETS}\nreduce = {SETS}", "10,000,000"),
     "line.csv": (lambda: "name,law\n" + "," * 10**7, "1,000,000"),
     "bomb.xlsx": (zip_bomb, "512 MiB"),
-    "far cells.xlsx": (far_cells, "20,000,000"),
+    "far cells.xlsx": (far_cells, "10,000,000"),
 }
 
 

@@ -29,11 +29,16 @@ def decimal_mark(cells: Iterable[object], delimiter: str) -> str:
         if isinstance(cell, str):
             text = cell.translate(_PLAIN)
             numeral = _NUMERAL.fullmatch(text)
-            if numeral and numeral["fraction"] and not _EITHER_WAY.fullmatch(text):
+            if numeral and numeral["fraction"] and not needs_mark(cell):
                 marks.add(numeral["mark"])
     if not marks:
         return "" if delimiter == ";" else "."
     return marks.pop() if len(marks) == 1 else ""
+
+
+def needs_mark(cell: object) -> bool:
+    """Whether the value of `cell` depends on the sheet's decimal mark."""
+    return isinstance(cell, str) and _EITHER_WAY.fullmatch(cell.translate(_PLAIN)) is not None
 
 
 def is_number(cell: object) -> bool:
@@ -56,7 +61,7 @@ def read_number(cell: object, mark: str) -> float:
     numeral = _NUMERAL.fullmatch(text)
     if not numeral or not (numeral["whole"] or numeral["fraction"]):
         raise ModelError(f"{text[:60]!r} is not a number")
-    if isinstance(cell, str) and _EITHER_WAY.fullmatch(text) and numeral["mark"] != mark:
+    if numeral["mark"] != mark and needs_mark(cell):
         whole, fraction = numeral["sign"] + numeral["whole"], numeral["fraction"]
         raise ModelError(
             f"{text!r} is ambiguous: write {whole}{fraction} if the {numeral['mark']!r} separates "

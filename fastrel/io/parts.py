@@ -62,7 +62,7 @@ class _Parts:
                 self._others[column] = header
         self.name, self.law = self._columns.pop("name"), self._columns.pop("law")
         self._lookalikes: dict[str, list[int]] = {}
-        sheet.learn_decimal_mark(self._columns.values())
+        sheet.numeric = list(self._columns.values())
 
     def lifetime(self, row: Row, name: str, word: str) -> Lifetime:
         sheet = self._sheet

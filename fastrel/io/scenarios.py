@@ -62,13 +62,13 @@ class Scenarios:
                 f"{sheet.label}: there are no scenarios below the header in row {sheet.header_row}"
             )
         self.columns = tuple(self._positions)
-        sheet.learn_decimal_mark(self._positions.values())
+        sheet.numeric = list(self._positions.values())
 
     def __len__(self) -> int:
         return self._count
 
     def __iter__(self) -> Iterator[Scenario]:
-        positions = list(self._positions.values())
+        positions = self._sheet.numeric
         for row in filter(self._is_scenario, self._sheet):
             label = None if self._label is None else as_text(row.cells[self._label])
             try:

@@ -8,6 +8,7 @@ import csv
 import re
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
+from functools import cached_property
 from itertools import islice
 from typing import IO, NamedTuple
 
@@ -34,7 +35,7 @@ class Sheet:
     def __init__(self, source: Source, score: Callable[[list[str]], int], expected: str) -> None:
         self._source = source
         self._is_workbook = is_workbook(source)
-        self._mark = "."
+        self.numeric: list[int] = []  # the columns whose numbers show which decimal mark is in use
         # A view is one way to get rows from the file: a worksheet, or a delimiter.
         views = worksheet_names(source) if self._is_workbook else self._delimiters()
         best: tuple[tuple[int, ...], str, Row] | None = None
@@ -44,7 +45,7 @@ class Sheet:
                 with closing(self._rows(view)) as rows:
                     for row in islice(rows, MAX_TITLE_ROWS + 1):
                         texts = [as_text(cell) for cell in row.cells]
-                        rank = (score(texts), -row.number, len(texts))
+                        rank = (score(list(filter(None, texts))), -row.number, len(texts))
                         if best is None or rank > best[0]:
                             best = rank, view, row
             except ModelError as error:  # it may be only the wrong delimiter; if not, it comes again
@@ -85,11 +86,10 @@ class Sheet:
     def error(self, row: int, column: int, message: str) -> ModelError:
         return ModelError(f"{self.place(row, column)}: {message}")
 
-    def learn_decimal_mark(self, columns: Iterable[int]) -> None:
-        """Look through the `columns` that hold numbers, so that `number` can settle a value like 1,200."""
-        columns = list(columns)
-        cells = (row.cells[column] for row in self for column in columns)
-        self._mark = numerals.decimal_mark(cells, "" if self._is_workbook else self._view)
+    @cached_property
+    def _mark(self) -> str:
+        cells = (row.cells[column] for row in self for column in self.numeric)
+        return numerals.decimal_mark(cells, "" if self._is_workbook else self._view)
 
     def number(self, row: Row, column: int) -> float:
         cell = row.cells[column]
@@ -98,7 +98,7 @@ class Sheet:
                 raise ModelError(
                     "the formula has no stored value; open the workbook in a spreadsheet and save it"
                 )
-            return numerals.read_number(cell, self._mark)
+            return numerals.read_number(cell, self._mark if numerals.needs_mark(cell) else ".")
         except ModelError as error:
             raise self.error(row.number, column, str(error)) from None
 
@@ -133,7 +133,7 @@ class Sheet:
         with closing(raw):
             for number, cells in raw:
                 trimmed = [cell.strip(_PADDING) if isinstance(cell, str) else cell for cell in cells]
-                if any(cell != "" for cell in trimmed):
+                if trimmed.count("") < len(trimmed):
                     yield Row(number, trimmed)
 
     def _records(self, delimiter: str) -> Generator[tuple[int, list[object]], None, None]:
