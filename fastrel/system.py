@@ -65,7 +65,7 @@ class System(Lifetime):
         elif isinstance(laws, list | tuple):
             raise ModelError("laws must be a mapping from names to lifetimes, or one lifetime for all")
         else:
-            lifetimes = dict.fromkeys(names, as_lifetime(laws))
+            lifetimes = dict.fromkeys(position, as_lifetime(laws))
         groups = _checked_groups(common_cause, position)
         events = _event_laws(lifetimes, groups)
         compiled = compile_structure(position, blocks, _shared_events(groups))

@@ -50,6 +50,10 @@ def random_tree(rng, n_names, negations=False):
         fresh.append(gate)
 
 
+def random_tree_with_negations(rng, n_names):
+    return random_tree(rng, n_names, negations=True)
+
+
 def _bridge(a, b, c, d, e):
     _, works = _family([[a, c], [b, d], [a, e, d], [b, e, c]], paths=True)
     return fr.bridge(*[part for part, _ in (a, b, c, d, e)]), works

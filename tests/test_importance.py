@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import fastrel as fr
 from fastrel.analysis import importance
+from fastrel.structure.blocks import constant
 
 MODELS = pytest.mark.parametrize("make", [random_tree, random_network])
 UNIT = fr.Exponential(rate=1)
@@ -148,6 +149,10 @@ def test_barlow_proschan_sums_to_the_chance_of_ever_failing():
 
 def test_barlow_proschan_is_nan_where_nothing_ages():
     assert fixed(fr.series("a", "b"), {"a": 0.1, "b": 0.2}).importance(1).barlow_proschan.isna().all()
+
+
+def test_barlow_proschan_is_nan_where_nothing_can_work():
+    assert fr.System(fr.series("a", constant(False)), UNIT).importance(1).barlow_proschan.isna().all()
 
 
 def test_a_large_series_of_pairs():

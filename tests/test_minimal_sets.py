@@ -1,21 +1,16 @@
 """Minimal cuts and paths."""
 
-import functools
 import random
 
 import pytest
-from enumeration import States, random_network, random_tree
+from enumeration import States, random_network, random_tree, random_tree_with_negations
 
 import fastrel as fr
 
 LAW = fr.Fixed(reliability=0.9)
 
 
-@pytest.mark.parametrize(
-    "make",
-    [random_tree, random_network, functools.partial(random_tree, negations=True)],
-    ids=["tree", "network", "not"],
-)
+@pytest.mark.parametrize("make", [random_tree, random_network, random_tree_with_negations])
 def test_random_structures_match_enumeration(make):
     for seed in range(80):
         structure, works = make(random.Random(seed), 8)

@@ -66,7 +66,8 @@ def _barlow_proschan(
     analysis: Analysis, structure: CompiledStructure, system: kernel.Handle, laws: Sequence[kernel.Handle]
 ) -> Array:
     """The probability that each component's failure is the one that fails the system."""
-    if not system.is_lifetime:
+    # No component is to blame where house events have failed the system from the outset.
+    if not system.is_lifetime or kernel.probability(structure, np.ones((len(laws), 1)))[0] == 0:
         return np.full(len(laws), math.nan)
     at_once, ever = _for_each(laws, _failure_limits).reshape(-1, 2).T
     if np.array_equal(at_once, ever):  # nothing fails after time zero, so failures have no order
