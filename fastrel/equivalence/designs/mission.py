@@ -188,7 +188,8 @@ class _Folding:
             values.update(
                 {name: fronts[name].values[rows] for name, rows in zip(open_names, picks.T, strict=True)}
             )
-            return np.asarray(system.probability(values))
+            reliabilities: Array = np.minimum(system.probability(values), 1)  # rounding may pass 1
+            return reliabilities
 
         if not open_names:
             return self.leaf(Front(np.zeros(1), evaluate(np.empty((1, 0), dtype=np.intp)), ()))
