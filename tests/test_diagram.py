@@ -310,6 +310,22 @@ def test_shuffled_cuts_of_a_consecutive_system():
     assert reliability(fr.from_cuts(cuts), 1 - q) == pytest.approx(sum(run), rel=1e-11)
 
 
+def test_long_list_of_paths(monkeypatch):
+    monkeypatch.setenv("FASTREL_MEMORY_LIMIT", "64")
+    ends, paths, partial = grid_ends(5, 5), [], [(["0,0"], [])]
+    while partial:
+        nodes, links = partial.pop()
+        if nodes[-1] == "4,4":
+            paths.append(links)
+            continue
+        for u, v in ends:
+            if nodes[-1] in (u, v) and not (u in nodes and v in nodes):
+                partial.append(([*nodes, u if v in nodes else v], [*links, f"{u}-{v}"]))
+    assert len(paths) == 8512
+    random.Random(0).shuffle(paths)
+    assert reliability(fr.from_paths(paths), 0.6) == pytest.approx(reliability(grid(5), 0.6), rel=1e-12)
+
+
 def test_vote_on_a_shared_supply():
     structure = fr.k_of_n(150, *(fr.series(i, "supply") for i in range(300)))
     expected = sum(math.comb(300, k) for k in range(150, 301)) / 2**301

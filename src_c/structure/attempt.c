@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "structure/network.h"
-#include "structure/sort.h"
 
 static fr_function *held(const fr_attempt *attempt)
 {
@@ -20,6 +19,24 @@ static fr_function function_of(const fr_attempt *attempt, fr_literal literal)
     return fr_mapped(held(attempt), literal);
 }
 
+static fr_extent extent_of(const fr_attempt *attempt, uint32_t gate)
+{
+    const fr_literal *inputs = fr_inputs(attempt->circuit, gate);
+    uint32_t count = attempt->circuit->nodes[gate].count;
+    fr_extent whole = {.top = UINT32_MAX};
+    double sum = 0;
+    for (uint32_t i = 0; i < count; i++)
+        if (attempt->extents[inputs[i] >> 1].top < whole.top)
+            whole.top = attempt->extents[inputs[i] >> 1].top;
+    for (uint32_t i = 0; i < count; i++) {
+        const fr_extent *part = &attempt->extents[inputs[i] >> 1];
+        whole.levels |= part->top - whole.top < 64 ? part->levels >> (part->top - whole.top) : 0;
+        sum += part->depth;
+    }
+    whole.depth = (float)(sum / count);
+    return whole;
+}
+
 bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *circuit,
                      const fr_diagram *sweeps, uint32_t *order)
 {
@@ -27,21 +44,18 @@ bool fr_attempt_init(fr_attempt *attempt, fr_budget *budget, const fr_circuit *c
                             .gate = circuit->n_leaves + 1};
     attempt->readers = fr_count_readers(circuit);
     attempt->sorted = fr_alloc(budget->call, circuit->n_inputs, sizeof *attempt->sorted);
-    attempt->depth = fr_alloc(budget->call, circuit->n_nodes, sizeof *attempt->depth);
+    attempt->extents = fr_alloc(budget->call, circuit->n_nodes, sizeof *attempt->extents);
     attempt->cost = fr_alloc(budget->call, circuit->n_inputs + 1, sizeof *attempt->cost);
     if (!fr_bdd_init(&attempt->bdd, budget, circuit->n_leaves) ||
         !fr_bdd_hold(&attempt->bdd, circuit->n_nodes) || !fr_circuit_ok(circuit))
         return false;
     for (uint32_t level = 0; level < circuit->n_leaves; level++) {
         held(attempt)[order[level] + 1] = fr_bdd_variable(level);
-        attempt->depth[order[level] + 1] = (float)level;
+        attempt->extents[order[level] + 1] = (fr_extent){level, (float)level, (uint64_t)1 << 63, 0};
     }
-    for (uint32_t gate = circuit->n_leaves + 1; gate < circuit->n_nodes; gate++) {
-        double sum = 0;
-        for (uint32_t i = 0; i < circuit->nodes[gate].count; i++)
-            sum += attempt->depth[fr_inputs(circuit, gate)[i] >> 1];
-        attempt->depth[gate] = (float)(sum / circuit->nodes[gate].count);
-    }
+    attempt->extents[0].top = UINT32_MAX;
+    for (uint32_t gate = circuit->n_leaves + 1; gate < circuit->n_nodes; gate++)
+        attempt->extents[gate] = extent_of(attempt, gate);
     return true;
 }
 
@@ -52,18 +66,32 @@ void fr_attempt_free(fr_attempt *attempt)
     free(attempt->readers);
     free(attempt->sorted);
     free(attempt->cost);
-    free(attempt->depth);
+    free(attempt->extents);
     *attempt = (fr_attempt){0};
 }
 
-/* The lowest input goes first: an operation then walks the new input, and not all that came before. */
+static int lowest_first(const void *left, const void *right)
+{
+    const fr_extent *a = left, *b = right;
+    if (a->top != b->top)
+        return a->top > b->top ? -1 : 1;
+    if (a->levels != b->levels)
+        return a->levels < b->levels ? -1 : 1;
+    if (a->depth != b->depth)
+        return a->depth > b->depth ? -1 : 1;
+    return (a->literal > b->literal) - (a->literal < b->literal);
+}
+
+/* The lowest input goes first: an operation then walks the new input, and not all that came before. And
+ * inputs that begin alike are neighbours, so that a list of paths is joined branch by branch. */
 static void sort_inputs(fr_attempt *attempt, const fr_node *gate)
 {
     for (uint32_t i = 0; i < gate->count; i++) {
         fr_literal input = attempt->circuit->inputs[gate->first + i];
-        attempt->sorted[i] = fr_pair(~fr_rank(attempt->depth[input >> 1]), input);
+        attempt->sorted[i] = attempt->extents[input >> 1];
+        attempt->sorted[i].literal = input;
     }
-    fr_sort(attempt->sorted, gate->count);
+    qsort(attempt->sorted, gate->count, sizeof *attempt->sorted, lowest_first);
 }
 
 static void pass_milestones(fr_attempt *attempt, uint32_t last)
@@ -112,7 +140,7 @@ static fr_function build_and(fr_attempt *attempt, const fr_node *gate)
         sort_inputs(attempt, gate);
     fr_function *runs = scratch(attempt);
     for (size_t i = attempt->progress; i < n; i++) {
-        fr_function input = function_of(attempt, (fr_literal)attempt->sorted[i]);
+        fr_function input = function_of(attempt, attempt->sorted[i].literal);
         if (i % RUN && (input = fr_bdd_ite(&attempt->bdd, input, runs[i / RUN], FR_FALSE)) == FR_STOPPED)
             return FR_STOPPED;
         runs[i / RUN] = input;
@@ -145,7 +173,7 @@ static fr_function build_vote(fr_attempt *attempt, const fr_node *gate)
         sort_inputs(attempt, gate);
     for (; attempt->progress < band * k; count_done(attempt, band * k)) {
         uint32_t failed = (uint32_t)(attempt->progress / k), j = (uint32_t)(attempt->progress % k) + 1;
-        if (!decide(attempt, (fr_literal)attempt->sorted[failed + j - 1], j, j + 1, j + 1))
+        if (!decide(attempt, attempt->sorted[failed + j - 1].literal, j, j + 1, j + 1))
             return FR_STOPPED;
     }
     return scratch(attempt)[k + 1];

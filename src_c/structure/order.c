@@ -1,10 +1,12 @@
 #include "structure/order.h"
 
-#include "structure/graph.h"
 #include "structure/sort.h"
 
 /* Enough for the pull to cross a fault tree, which is seldom more than a dozen gates deep. */
 enum { ROUNDS_OF_PULLING = 30 };
+
+/* Patterns say something only where each leaf is read many times, and they take quadratic time. */
+enum { LEAST_READS_PER_LEAF = 16, MOST_PATTERN_WORK = 200000000 };
 
 typedef struct walker {
     const fr_circuit *circuit;
@@ -72,46 +74,58 @@ static void walk(walker *w, uint32_t start)
 
 /* Gates wait on stacks, one for each count of inputs that they lack; stale entries are walked in no time.
  * This finds the thread of a chain or a list of cut sets, however it was shuffled. */
-static bool finish_nearest(walker *w)
+static void finish_nearest(walker *w, const fr_graph *wires)
 {
     const fr_circuit *circuit = w->circuit;
     size_t n = circuit->n_inputs + 1;
-    fr_graph graph;
-    uint32_t *scratch = fr_alloc(circuit->call, 2 * n + circuit->n_nodes, sizeof *scratch);
-    bool ok = fr_graph_init(&graph, circuit->call, circuit->n_nodes, circuit->n_inputs) && scratch;
-    if (ok) {
-        uint32_t *first = scratch, *next = first + n, *supplied = next + n, fewest = 0;
+    uint32_t *first = fr_alloc(circuit->call, 2 * n + circuit->n_nodes, sizeof *first);
+    if (!first)
+        return;
+    uint32_t *next = first + n, *supplied = next + n, fewest = 0;
+    walk(w, circuit->n_leaves + 1);
+    for (uint32_t n_told = 0; !w->walked[circuit->top >> 1];) {
+        for (; n_told < w->n_done; n_told++) {
+            uint32_t node = w->done[n_told];
+            for (uint32_t at = wires->first[node]; at < wires->first[node + 1]; at++) {
+                uint32_t reader = fr_neighbour(wires, at), wire = wires->ends[at] / 2 + 1;
+                if (reader == 0 || w->walked[reader])
+                    continue;
+                uint32_t lacks = circuit->nodes[reader].count - ++supplied[reader];
+                next[wire] = first[lacks];
+                first[lacks] = wire;
+                fewest = lacks < fewest ? lacks : fewest;
+            }
+        }
+        while (!first[fewest])
+            fewest++;
+        walk(w, wires->vertex[2 * first[fewest] - 1]);
+        first[fewest] = next[first[fewest]];
+    }
+    free(first);
+}
+
+/* The orders that need to know each node's readers. */
+static void follow_wires(walker *w, fr_ordering ordering)
+{
+    const fr_circuit *circuit = w->circuit;
+    fr_graph wires;
+    if (fr_graph_init(&wires, circuit->call, circuit->n_nodes, circuit->n_inputs)) {
         for (uint32_t gate = circuit->n_leaves + 1; gate < circuit->n_nodes; gate++)
             for (uint32_t i = 0; i < circuit->nodes[gate].count; i++)
-                fr_graph_add(&graph, fr_inputs(circuit, gate)[i] >> 1, gate);
-        fr_graph_index(&graph);
-        walk(w, circuit->n_leaves + 1);
-        for (uint32_t n_told = 0; !w->walked[circuit->top >> 1];) {
-            for (; n_told < w->n_done; n_told++) {
-                uint32_t node = w->done[n_told];
-                for (uint32_t at = graph.first[node]; at < graph.first[node + 1]; at++) {
-                    uint32_t reader = fr_neighbour(&graph, at), wire = graph.ends[at] / 2 + 1;
-                    if (reader == 0 || w->walked[reader])
-                        continue;
-                    uint32_t lacks = circuit->nodes[reader].count - ++supplied[reader];
-                    next[wire] = first[lacks];
-                    first[lacks] = wire;
-                    fewest = lacks < fewest ? lacks : fewest;
-                }
-            }
-            while (!first[fewest])
-                fewest++;
-            walk(w, graph.vertex[2 * first[fewest] - 1]);
-            first[fewest] = next[first[fewest]];
+                fr_graph_add(&wires, fr_inputs(circuit, gate)[i] >> 1, gate);
+        fr_graph_index(&wires);
+        if (ordering == FR_NEAREST_DONE) {
+            finish_nearest(w, &wires);
+        } else {
+            fr_order_by_patterns(circuit, &wires, w->done);
+            w->n_done = circuit->n_leaves;
         }
     }
-    fr_graph_free(&graph);
-    free(scratch);
-    return ok;
+    fr_graph_free(&wires);
 }
 
 /* The FORCE heuristic of Aloul, Markov and Sakallah; a gate and its inputs are one group. */
-static bool pull_together(walker *w)
+static void pull_together(walker *w)
 {
     const fr_circuit *circuit = w->circuit;
     size_t n = circuit->n_nodes;
@@ -143,7 +157,16 @@ static bool pull_together(walker *w)
     }
     free(place);
     free(keys);
-    return fr_circuit_ok(circuit);
+}
+
+bool fr_is_worth_trying(const fr_circuit *circuit, fr_ordering ordering)
+{
+    uint64_t n_leaves = circuit->n_leaves, n_reads = 0;
+    if (ordering != FR_FEWEST_PATTERNS)
+        return true;
+    for (uint32_t i = 0; i < circuit->n_inputs; i++)
+        n_reads += circuit->inputs[i] >> 1 <= n_leaves;
+    return n_reads >= LEAST_READS_PER_LEAF * n_leaves && n_leaves * circuit->n_inputs <= MOST_PATTERN_WORK;
 }
 
 uint32_t *fr_order_leaves(const fr_circuit *circuit, fr_ordering ordering)
@@ -156,8 +179,8 @@ uint32_t *fr_order_leaves(const fr_circuit *circuit, fr_ordering ordering)
         w.walked = w.done + n;
         w.path = w.walked + n;
         sort_inputs(&w, weight, ordering == FR_LIGHT_FIRST);
-        if (ordering == FR_NEAREST_DONE)
-            finish_nearest(&w);
+        if (ordering == FR_NEAREST_DONE || ordering == FR_FEWEST_PATTERNS)
+            follow_wires(&w, ordering);
         else
             walk(&w, circuit->top >> 1);
         if (ordering == FR_PULLED_TOGETHER)

@@ -3,6 +3,7 @@
 #define FR_ORDER_H
 
 #include "structure/circuit.h"
+#include "structure/graph.h"
 
 typedef enum fr_ordering {
     FR_AS_WRITTEN,        /* depth first, taking a gate's inputs as they were given */
@@ -11,11 +12,17 @@ typedef enum fr_ordering {
     FR_LIGHT_FIRST,       /* ... those with the fewest leaves first, which suits long chains */
     FR_NEAREST_DONE,      /* always finishing the gate that lacks the fewest inputs */
     FR_PULLED_TOGETHER,   /* moving each node to the centre of the gates that it belongs to */
+    FR_FEWEST_PATTERNS,   /* keeping down the variety of the gates' inputs on either side of each level */
     FR_N_ORDERINGS
 } fr_ordering;
+
+bool fr_is_worth_trying(const fr_circuit *circuit, fr_ordering ordering);
 
 /* The input (leaf - 1) at each level, from the top. Every node of the circuit is under its top. The
  * result is released with free(). */
 uint32_t *fr_order_leaves(const fr_circuit *circuit, fr_ordering ordering);
+
+/* patterns.c: writes the leaves in the order FR_FEWEST_PATTERNS. `wires` joins each input to its gate. */
+void fr_order_by_patterns(const fr_circuit *circuit, const fr_graph *wires, uint32_t *leaves);
 
 #endif

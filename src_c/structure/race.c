@@ -84,6 +84,8 @@ static bool advance(fr_attempt *attempt, uint64_t steps)
 static bool enter(race *r, fr_ordering ordering, uint64_t steps)
 {
     fr_attempt *attempt = &r->attempts[ordering];
+    if (!fr_is_worth_trying(r->circuit, ordering))
+        return false;
     if (fr_attempt_init(attempt, r->budget, r->circuit, r->sweeps, fr_order_leaves(r->circuit, ordering)))
         return advance(attempt, steps);
     fr_attempt_free(attempt);
