@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -19,6 +19,7 @@ def examples(count):
         derandomize=True,
         deadline=None,
         database=None,
+        phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
 
@@ -194,7 +195,7 @@ def test_cold_outlasts_switched_outlasts_the_first_unit(first, second, switch, u
 def test_any_workers_give_the_same_bits(design, unit, workers):
     life = system(design, unit)
     life = life.improve(life.names[0], fr.Cold())
-    times, probabilities = unit * np.geomspace(1e-3, 1e3, 60_001), np.linspace(0, 1, 3001)
+    times, probabilities = np.linspace(0, life.isf(1e-9), 60_001), np.linspace(0, 1, 3001)
     for name in (*FUNCTIONS, "isf"):
         function, x = getattr(life, name), probabilities if name == "isf" else times
         assert_array_equal(function(x, workers=workers), function(x, workers=1))

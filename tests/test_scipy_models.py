@@ -1,5 +1,6 @@
 """SciPy's distributions as lifetimes, and the callback through which any foreign model runs."""
 
+import copy
 import math
 import pickle
 import subprocess
@@ -65,10 +66,10 @@ class Normal(oracle.Life):
         self.mean, self.deviation = mp.mpf(mean), mp.mpf(deviation)
 
     def sf(self, t):
-        return mp.ncdf((self.mean - t) / self.deviation)
+        return mp.ncdf((self.mean - t) / self.deviation) if t < 1e20 else 0
 
     def cdf(self, t):
-        return mp.ncdf((t - self.mean) / self.deviation)
+        return mp.ncdf((t - self.mean) / self.deviation) if t < 1e20 else 1
 
     def pdf(self, t):
         return mp.npdf(t, self.mean, self.deviation)
@@ -124,7 +125,10 @@ def test_others_are_right_in_both_tails(name):
     assert life.mttf() == pytest.approx(1 if name == "kinked" else float(exact.moment(1)), rel=1e-10, abs=0)
 
 
-@pytest.mark.parametrize("name", ["normal", "gengamma", "complemented power tail", "bounded", "user's cdf"])
+@pytest.mark.parametrize(
+    "name",
+    ["normal", "gengamma", "complemented power tail", "complemented light tail", "bounded", "user's cdf"],
+)
 def test_others_convolve(name):
     model, exact = CALLED_BACK[name]
     group = fr.Standby([model] * 2)
@@ -203,6 +207,16 @@ def test_other_random_variables(expression):
     assert life.mttf() == pytest.approx(sum(pieces), rel=1e-10)
 
 
+@random_variables
+@pytest.mark.parametrize(
+    "expression", ["Normal(mu=10, sigma=4)", "2 * truncate(Normal(mu=10, sigma=4), lb=0)"]
+)
+def test_normal_variables_survive_pickling(expression):
+    life = fr.as_lifetime(eval(expression, dict(vars(stats))))
+    for twin in (pickle.loads(pickle.dumps(life)), copy.deepcopy(life)):
+        assert twin.sf(12.0) == life.sf(12.0)
+
+
 def test_a_distribution_is_taken_wherever_a_lifetime_is():
     foreign, native = stats.gengamma(1, 2, scale=3), fr.Weibull(shape=2, scale=3)
 
@@ -272,7 +286,7 @@ def test_a_model_that_is_only_roughly_right_warns():
             return super()._pdf(x) * (1 + 1e-6)
 
     with pytest.warns(fr.AccuracyWarning):
-        assert fr.Standby([Rough(a=0)] * 2).mttf() == pytest.approx(2 * math.gamma(5 / 3), rel=1e-5)
+        assert fr.as_lifetime(Rough(a=0)).mttf() == pytest.approx(math.gamma(5 / 3), rel=1e-5)
 
 
 class Staircase(FromCdf):

@@ -112,7 +112,9 @@ class _Curve:
             late |= ~(exposure < _UNDERFLOW) & (t > self.scale)
             if late.any():
                 integral = -log_tail(model, t[late], model.support[1])
-                exposure[late] = np.where(integral < math.inf, integral, exposure[late])
+                # Where the density is lost too, what the model says is the log of a subnormal number.
+                own_word = np.where(exposure[late] < 708, exposure[late], math.inf)
+                exposure[late] = np.where(integral < math.inf, integral, own_word)
         # Formulas end in overflow, inf - inf or 0 * inf, beyond where the survey saw the probability run out.
         if survey.exposures[0] < 1e-12:
             exposure[(t < survey.times[0]) & ~((exposure >= 0) & (exposure < 1e-11))] = 0

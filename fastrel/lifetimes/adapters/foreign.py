@@ -42,7 +42,8 @@ class ByProbability(Foreign):
         raise NotImplementedError
 
     def cumulative_hazard(self, t: Array) -> Array:
-        exposure = -np.log(np.maximum(self.sf(t), 0))
+        alive = self.sf(t)
+        exposure = -np.log(np.where(alive < np.finfo(float).tiny, 0, alive))
         early = exposure < math.log(2)
         if early.any():
             exposure[early] = -np.log1p(-np.maximum(self.cdf(t[early]), 0))

@@ -1,8 +1,10 @@
 """SciPy's frozen distributions and random variables."""
 
-import copy
+import io
 import math
+import pickle
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -112,7 +114,7 @@ def _from_variable(x: Any) -> Lifetime:
     if name in _NATIVE and scale > 0:
         return located(_NATIVE[name](scale, *shapes), location)
     kinks = [location + scale * t for t in _KINKS[name](*shapes)] if name in _KINKS else []
-    return called_back(_Distribution(copy.copy(x), label, support, kinks))
+    return called_back(_Distribution(x, label, support, kinks))
 
 
 def _made_from(variable: Any) -> tuple[str, list[float]]:
@@ -141,3 +143,27 @@ class _Distribution(ByProbability):
 
     def log_density(self, t: Array) -> Array:
         return np.asarray(self._x.logpdf(t), dtype=float)
+
+    def __getstate__(self) -> dict[str, Any]:
+        inner = self._x
+        while hasattr(inner, "_dist"):
+            inner = inner._dist
+        if type(inner).__name__ != "Normal":
+            return vars(self)
+        stream = io.BytesIO()
+        _KeepingNormals(stream).dump(self._x)
+        return {**vars(self), "_x": stream.getvalue()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if isinstance(self._x, bytes):
+            self._x = pickle.loads(self._x)
+
+
+class _KeepingNormals(pickle.Pickler):
+    """SciPy's own `Normal(mu=, sigma=)` comes back from a pickle or a copy as the standard normal."""
+
+    def reducer_override(self, x: Any) -> Any:
+        if type(x) is stats.Normal:
+            return partial(stats.Normal, mu=x.mu, sigma=x.sigma), ()
+        return NotImplemented

@@ -37,9 +37,11 @@ def log_tail(model: Foreign, t: Array, end: float) -> Array:
     step = 2.0**-12
     first, second = log_integrand(np.array([0, step])).T
     decay = np.fmax((first - second) / step, 0.01)[:, None]
-    terms = log_integrand(_NODES / decay) + _LOG_WEIGHTS - np.log(decay)
-    total: Array = np.logaddexp.reduce(terms - first[:, None], axis=1) + first
-    return np.where(np.isfinite(total), total, -math.inf)
+    terms = log_integrand(_NODES / decay) - first[:, None]
+    total: Array = np.logaddexp.reduce(terms + _LOG_WEIGHTS - np.log(decay), axis=1) + first
+    # A density that underflows before it has fallen off is down to its last few digits.
+    cut_short = (first < -600) & np.isinf(terms[:, -1]) & ~np.any(np.isfinite(terms) & (terms < -32), axis=1)
+    return np.where(np.isfinite(total) & ~cut_short, total, -math.inf)
 
 
 class Survey:
@@ -97,7 +99,8 @@ class Survey:
     def _inconsistency(self) -> float:
         """The relative error of the model, judged by integrating its density across its central steps."""
         model = self._model
-        central = self.times[(self.exposures > _TAIL / 4) & (self.exposures < 4)]
+        first, last = np.searchsorted(self.exposures, [_TAIL / 4, 4])
+        central = self.times[max(first - 1, 0) : last + 1]
         if central.size < 2:
             central = self.times[np.isfinite(self.exposures)]
         if central.size < 2:
