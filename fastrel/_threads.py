@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from fastrel._checks import whole
 from fastrel._errors import ModelError
+from fastrel._watch import watch
 
 # A thread takes about 0.1 ms to start, so it must be given several times that much to do.
 _LEAST_NANOSECONDS_PER_THREAD = 500_000
@@ -23,6 +24,11 @@ def available_workers() -> int:
     return _capped(cores)
 
 
+def worker_count(workers: int | None) -> int:
+    """The number of threads that a `workers` argument allows. -1 is how SciPy and joblib say "all cores"."""
+    return available_workers() if workers in (None, -1) else _capped(whole("workers", workers, 1, 4096))
+
+
 def _capped(workers: int) -> int:
     cap = os.environ.get("FASTREL_NUM_THREADS", "").strip()
     if not cap:
@@ -34,12 +40,12 @@ def _capped(workers: int) -> int:
 
 def share(work: Callable[[int, int], object], count: int, nanoseconds: float, workers: int | None) -> None:
     """Calls `work(start, stop)` over range(count), where one item takes about `nanoseconds`."""
-    if workers is not None and workers != -1:  # -1 is how SciPy and joblib say "all cores"
+    if workers is not None and workers != -1:
         workers = whole("workers", workers, 1, 4096)
     worthwhile = min(int(count * nanoseconds / _LEAST_NANOSECONDS_PER_THREAD), count // _WIDEST_VECTOR)
     if worthwhile > 1:
-        worthwhile = min(worthwhile, available_workers() if workers in (None, -1) else _capped(workers or 1))
-    if worthwhile <= 1:
+        worthwhile = min(worthwhile, worker_count(workers))
+    if worthwhile <= 1 or watch.get():  # a watched thread is already one of several
         work(0, count)
         return
 

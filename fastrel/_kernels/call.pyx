@@ -8,29 +8,35 @@ import sys
 import warnings
 
 from fastrel._errors import AccuracyWarning, ModelError
+from fastrel._watch import watch
 
 cdef extern from *:
     """
-    static int signal_raised(void *unused) {
-        (void)unused;
-        PyGILState_STATE state = PyGILState_Ensure();
-        int raised = PyErr_CheckSignals();
-        PyGILState_Release(state);
-        return raised;
-    }
     static int exception_pending(void) { return PyErr_Occurred() ? -1 : 0; }
     """
-    int signal_raised(void *) noexcept nogil
     int exception_pending() except -1
+    int PyErr_CheckSignals() noexcept  # so that Cython leaves the exception set
+
+
+cdef bint is_stopped() noexcept:
+    watching = watch.get()
+    return watching is not None and len(watching.stop) > 0
+
+
+cdef int interrupted(void *unused) noexcept with gil:
+    return is_stopped() or PyErr_CheckSignals()
 
 
 cdef void begin(fr_call *call) noexcept nogil:
-    fr_begin(call, signal_raised, NULL)
+    fr_begin(call, interrupted, NULL)
 
 
 cdef int finish(fr_call *call) except -1:
     if call.status != FASTREL_OK:
         exception_pending()
+    if is_stopped():
+        raise KeyboardInterrupt
+    if call.status != FASTREL_OK:
         message = call.message.decode("utf-8", "replace")
         raise (MemoryError if call.status == FASTREL_NO_MEMORY else ModelError)(message)
     if call.doubted != NULL:
@@ -43,6 +49,9 @@ cdef int finish(fr_call *call) except -1:
 
 def warn_inaccurate(message):
     """Issues an AccuracyWarning that points at the first caller outside fastrel."""
+    if (watching := watch.get()) is not None:
+        watching.doubts.append(message)
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_globals.get("__name__", "").split(".")[0] == "fastrel":
         frame, level = frame.f_back, level + 1

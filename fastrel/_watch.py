@@ -1,0 +1,17 @@
+"""Lets a thread that works for another one keep its accuracy warnings, and be told to stop.
+
+Python offers neither: `warnings.catch_warnings` acts on the whole process, and only the main thread gets
+Ctrl-C.
+"""
+
+from contextvars import ContextVar
+from typing import NamedTuple
+
+
+class Watch(NamedTuple):
+    doubts: list[str]  # takes the messages that would have been AccuracyWarnings
+    # A list, because reading an Event runs Python code, in which a signal's exception would be lost.
+    stop: list[bool]  # once it holds anything, calls into the core raise KeyboardInterrupt
+
+
+watch: ContextVar[Watch | None] = ContextVar("fastrel.watch", default=None)
