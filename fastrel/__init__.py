@@ -38,6 +38,7 @@ from fastrel.structure import (
 from fastrel.system import System
 
 if TYPE_CHECKING:
+    from fastrel.batch import sweep
     from fastrel.equivalence import (
         Cold,
         Hot,
@@ -88,6 +89,7 @@ __all__ = [
     "mref",
     "sref",
     "subsets",
+    "sweep",
     "wide",
     "CommonCause",
     "Structure",
@@ -108,6 +110,7 @@ __all__ = [
 
 # These names are imported on first use, which keeps `import fastrel` cheap.
 _LAZY = {
+    "batch": "sweep",
     "equivalence": "Cold Hot MinimalRepair Reduce Study Switched Warm best_designs factor_surface mref sref "
     "subsets wide",
     "io": "load save",

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from fastrel import ModelError, __version__
-from fastrel.cli import example, info, table
+from fastrel.cli import batch, example, info, table
 from fastrel.cli.streams import tell
 
-COMMANDS = (table, example, info)
+COMMANDS = (table, batch, example, info)
 
 _EXAMPLES = """\
 examples:
@@ -19,6 +19,7 @@ examples:
   fastrel table radar.toml                  print its study
   fastrel table radar.toml --table mref --out factors.csv
   fastrel table parts.xlsx --structure "series(pump, parallel(a, b))"
+  fastrel batch radar.toml --sweep scenarios.csv --out factors
 
 `fastrel COMMAND --help` describes one command."""
 # As a shell reports death by SIGINT and SIGPIPE.

@@ -50,7 +50,7 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--time",
         action="extend",
-        type=_times,
+        type=parse_times,
         metavar="T",
         help="the time for survival, importance and probability, or several with commas between",
     )
@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> None:
         write_atomically(args.out, render(tables, form))
 
 
-def _times(text: str) -> list[float]:
+def parse_times(text: str) -> list[float]:
     try:
         times = [float(word) for word in text.split(",")]
     except ValueError:

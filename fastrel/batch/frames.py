@@ -1,0 +1,93 @@
+"""`sweep`: scenarios from a DataFrame, and their results as another."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastrel._errors import AccuracyWarning, ModelError
+from fastrel._limits import MAX_SWEEP_ROWS
+from fastrel.batch.dispatch import outcomes
+from fastrel.batch.plan import Outcome, Plan, stacked
+from fastrel.equivalence import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_SHOWN = 10  # errors, or warnings; the table's attrs hold them all
+
+
+def sweep(
+    study: Study,
+    scenarios: "pd.DataFrame",
+    table: str = "mref",
+    workers: int | None = None,
+    executor: Any = None,
+    *,
+    times: Any = None,
+) -> "pd.DataFrame":
+    """One table of `study` for each row of `scenarios`, behind a `scenario` column with the row's index.
+
+    A row that cannot be computed is left out, with a RuntimeWarning; if no row can, that is a ModelError.
+    The result's `attrs["errors"]` and `attrs["warnings"]` list every (scenario, message).
+
+    Args:
+        study: the study. What the scenarios do not set stays as it is here.
+        scenarios: a DataFrame whose columns are named `component.parameter`.
+        table: "mttf", "survival", "fractiles", "sref", "mref" or "crossings".
+        workers: the number of threads (default: every core), or how many of an executor's to keep busy.
+        executor: a `concurrent.futures` executor or a Dask client to do the work. It is left open.
+        times: the times of the survival table.
+    """
+    import pandas as pd
+
+    if not isinstance(study, Study):
+        raise ModelError(f"sweep takes a Study, such as Study(system), not {study!r:.60}")
+    if not isinstance(scenarios, pd.DataFrame):
+        raise ModelError(
+            f"scenarios must be a DataFrame with component.parameter columns, not {scenarios!r:.60}"
+        )
+    plan = Plan(study, scenarios.columns, table, times)
+    labels = scenarios.index.to_flat_index()
+    rows = zip(labels, scenarios.itertuples(index=False, name=None), strict=True)
+    results: list[Outcome] = []
+    errors: list[tuple[Any, str]] = []
+    doubts: list[tuple[Any, str]] = []
+    total = 0
+    with closing(outcomes(plan, rows, len(labels), workers, executor)) as stream:
+        for label, outcome in stream:
+            results.append(outcome)
+            errors += [(label, outcome.error)] if outcome.error else []
+            doubts += [(label, doubt) for doubt in outcome.doubts]
+            total += outcome.rows
+            if total * len(labels) > MAX_SWEEP_ROWS * len(results):
+                raise ModelError(
+                    f"{len(labels):,} scenarios of {total // len(results):,} rows pass the limit of "
+                    f"{MAX_SWEEP_ROWS:,} rows in a sweep; `fastrel batch` writes any number to a folder"
+                )
+    if errors and len(errors) == len(labels):
+        raise ModelError(f"no scenario could be computed:{_listed(errors)}")
+
+    scenario = labels.repeat(np.array([outcome.rows for outcome in results], dtype=int))
+    frame = pd.DataFrame({"scenario": scenario, **stacked([Outcome(plan.empty), *results])}, copy=False)
+    frame.attrs.update(errors=errors, warnings=doubts)
+    _warn(errors, doubts, len(labels))
+    return frame
+
+
+def _warn(errors: Sequence[tuple[Any, str]], doubts: Sequence[tuple[Any, str]], count: int) -> None:
+    if errors:
+        message = f"{len(errors):,} of {count:,} scenarios failed; the table's attrs['errors'] lists them:"
+        warnings.warn(message + _listed(errors), RuntimeWarning, stacklevel=3)
+    for label, doubt in doubts[:_MOST_SHOWN]:
+        warnings.warn(f"scenario {label!r}: {doubt}", AccuracyWarning, stacklevel=3)
+    if len(doubts) > _MOST_SHOWN:
+        message = f"{len(doubts) - _MOST_SHOWN:,} more warnings are in the table's attrs['warnings']"
+        warnings.warn(message, AccuracyWarning, stacklevel=3)
+
+
+def _listed(errors: Sequence[tuple[Any, str]]) -> str:
+    lines = "".join(f"\n  scenario {label!r}: {error}" for label, error in errors[:_MOST_SHOWN])
+    return lines + ("\n  ..." if len(errors) > _MOST_SHOWN else "")

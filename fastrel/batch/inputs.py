@@ -1,0 +1,50 @@
+"""A batch's scenarios, copied out of their sheet, and the fingerprints of its inputs."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Iterator
+from typing import IO, Any
+
+from fastrel.batch.plan import Plan
+from fastrel.io.model_writer import model_file
+from fastrel.io.scenarios import Scenario
+
+_INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")  # as Python would write it, and within 64 bits
+
+
+class Inputs:
+    """Copies `scenarios` to the scratch file `spool`, and reads them from there ever after.
+
+    So a sheet that is edited during a long run cannot put rows in the folder that belie its fingerprint.
+    """
+
+    def __init__(self, plan: Plan, scenarios: Iterable[Scenario], spool: IO[bytes]) -> None:
+        self._spool = spool
+        self.count = 0
+        self.has_text_labels = False
+        digest = hashlib.sha256(_line(plan.columns))
+        for scenario in scenarios:
+            spool.write(_line(scenario))
+            # The error is left out: it holds the sheet's path, and wording that may change.
+            digest.update(_line([scenario.row, scenario.label, scenario.values]))
+            self.count += 1
+            self.has_text_labels |= scenario.label is not None and not _INTEGER.fullmatch(scenario.label)
+        spool.flush()
+        model = json.loads(model_file(plan.study, "the model as .json"))
+        self.fingerprint = {
+            "model": hashlib.sha256(_line(model)).hexdigest(),
+            "sheet": digest.hexdigest(),
+        }
+
+    def __iter__(self) -> Iterator[tuple[int, int | str, Scenario]]:
+        """Each scenario behind its position and its entry in the `scenario` column."""
+        self._spool.seek(0)
+        for position, line in enumerate(self._spool):
+            scenario = Scenario(*json.loads(line))
+            label = position if scenario.label is None else scenario.label
+            yield position, label if self.has_text_labels else int(label), scenario
+
+
+def _line(value: Any) -> bytes:
+    return json.dumps(value, separators=(",", ":")).encode() + b"\n"
