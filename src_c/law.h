@@ -5,7 +5,7 @@
 #include "call.h"
 #include "exact.h"
 
-enum { FR_MAX_PARAMETERS = 3 };
+enum { FR_MAX_PARAMETERS = 10 };
 
 typedef enum fr_range { FR_POSITIVE, FR_NOT_NEGATIVE, FR_PROBABILITY, FR_FINITE } fr_range;
 

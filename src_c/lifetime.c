@@ -167,7 +167,7 @@ static fr_lifetime *with_parameter_scaled(fr_call *call, const fr_lifetime *life
         return NULL;
     }
     const fr_law_type *type = life->law.type;
-    char names[64] = "";
+    char names[16 * FR_MAX_PARAMETERS] = "";
     for (int i = 0; i < fr_parameter_count(type); i++) {
         strcat(strcat(names, ", "), type->parameters[i].name);
         if (strcmp(type->parameters[i].name, on) != 0)

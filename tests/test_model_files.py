@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import fastrel as fr
 from fastrel.equivalence import METHODS
-from fastrel.lifetimes import KINDS, PeriodicTest, Repairable, Shifted
+from fastrel.lifetimes import KINDS, Inspected, PeriodicTest, Repairable, Shifted
 from fastrel.structure.blocks import constant, negation
 
 DATA = Path(__file__).parent / "data"
@@ -82,6 +82,7 @@ def everything():
         "q": Shifted(W, 2),
         "r": Repairable(gamma=0, failure_rate=0.1, repair_rate=2),
         "s": PeriodicTest(rate=0.1, interval=2, first_test=1),
+        "u": Inspected(rate=0.1, repair_rate=1, interval=2, first_test=1, coverage=0.9),
         "t": fr.System(fr.parallel("x", "y"), W, common_cause=[fr.CommonCause(["x", "y"], beta=0.1)]),
     }
     names = list(laws)

@@ -264,6 +264,65 @@ def test_expressions_of_the_mission_time(read, expression, expected):
     )
 
 
+def inspected(t, rate, test_rate, repair, interval, first, gamma, duration, available, coverage, omega):
+    """Steps through the periods with matrix exponentials. The states are up, down and in repair."""
+    generator = mpmath.matrix([[-rate, rate, 0], [0, 0, 0], [(1 - omega) * repair, omega * repair, -repair]])
+
+    def test(state, span, available=True):
+        survivors = state[0] * (1 - gamma) * mpmath.exp(-test_rate * span)
+        failed = state[0] - survivors + state[1]
+        tested = mpmath.matrix([[survivors * available, failed * (1 - coverage), failed * coverage]])
+        return tested + state[2] * mpmath.expm(generator * span)[2, :]
+
+    state = mpmath.expm(generator * min(t, first))[0, :]
+    left = t - first
+    if left <= 0:
+        return 1 - state[0]
+    while left >= interval:
+        state = test(state, duration) * mpmath.expm(generator * (interval - duration))
+        left -= interval
+    if left <= duration:
+        return 1 - test(state, left, available)[0]
+    return 1 - (test(state, duration) * mpmath.expm(generator * (left - duration)))[0]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        (0.02, 0.05, 0.3, 10.0, 4.0, 0.01, 2.0, 1.0, 0.9, 0.03),
+        (0.02, 0.05, 0.02, 10.0, 4.0, 0.01, 2.0, 0.0, 0.9, 0.03),
+        (1e-13, 0.0, 40.0, 10.0, 0.0, 0.2, 1.0, 1.0, 1.0, 0.0),
+        (2.0, 1.0, 0.0, 10.0, 4.0, 0.0, 10.0, 1.0, 0.5, 0.0),
+        (1e-9, 0.04, 10.0, 4.0),
+        (0.7, 0.04, 10.0, 4.0),
+    ],
+)
+def test_periodic_tests_with_repair(read, arguments):
+    system = read(single(tag("periodic-test", *arguments, HALF)))
+    if len(arguments) == 4:
+        rate, repair, interval, first = arguments
+        arguments = (rate, 0, repair, interval, first, 0, 0, 1, 1, 0)
+    for t in (3, 4, 5, 9, 14, 15.5, 76):
+        with mpmath.workdps(90):
+            expected = inspected(mpmath.mpf(t), *map(mpmath.mpf, arguments))
+            assert system.cdf(2 * t) == pytest.approx(float(expected), rel=1e-12, abs=0)
+            assert system.sf(2 * t) == pytest.approx(float(1 - expected), rel=1e-12, abs=0)
+    assert system.cdf(2e15 + 18) == pytest.approx(system.cdf(2e6 + 18), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "published"),  # in SCRAM's test suite
+    [
+        ((7e-4, 4e-4, 4020.0, 4740.0), 0.817508),
+        ((7e-4, 6e-4, 4e-4, 120.0, 4740.0, 0.01, 20.0, YES, 0.9, 0.01), 0.668316),
+    ],
+)
+def test_periodic_tests_agree_with_scram(read, arguments, published):
+    assert read(single(tag("periodic-test", *arguments, TIME))).cdf(8760) == pytest.approx(
+        published, abs=1e-6
+    )
+
+
 @pytest.mark.parametrize(
     ("model", "factors", "shares"),  # the share of Q for each set of 1, 2, 3 members
     [

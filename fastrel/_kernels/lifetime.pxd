@@ -5,12 +5,14 @@ from fastrel._kernels.structure cimport fr_structure
 
 
 cdef extern from "lifetime.h" nogil:
+    enum: FR_MAX_PARAMETERS
+
     ctypedef struct fr_law_type:
         pass
 
     ctypedef struct fr_law:
         const fr_law_type *type
-        double p[3]
+        double p[FR_MAX_PARAMETERS]
 
     ctypedef struct fr_lifetime:
         const char *flaw

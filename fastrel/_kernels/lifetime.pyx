@@ -180,9 +180,9 @@ cdef class Pointers:
 
 
 def law(str name, parameters):
-    cdef double values[3]
+    cdef double values[FR_MAX_PARAMETERS]
     cdef Py_ssize_t i, count = len(parameters)
-    for i in range(min(count, 3)):
+    for i in range(min(count, <Py_ssize_t>FR_MAX_PARAMETERS)):
         values[i] = parameters[i]
     cdef fr_call call
     begin(&call)

@@ -21,7 +21,7 @@ from fastrel.lifetimes.laws import (
 )
 from fastrel.lifetimes.mixture import Mixture
 from fastrel.lifetimes.standby import Standby
-from fastrel.lifetimes.unavailability import PeriodicTest, Repairable
+from fastrel.lifetimes.unavailability import Inspected, PeriodicTest, Repairable
 
 __all__ = [
     "BurrXII",
@@ -41,6 +41,7 @@ __all__ = [
     "MinimallyRepaired",
     "Mixture",
     "ModifiedWeibull",
+    "Inspected",
     "PeriodicTest",
     "Rayleigh",
     "Reduced",

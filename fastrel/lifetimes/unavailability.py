@@ -33,3 +33,42 @@ class PeriodicTest(Law):
         self, *, rate: float | None = None, interval: float | None = None, first_test: float | None = None
     ) -> None:
         self._define(rate, interval, first_test)
+
+
+class Inspected(Law):
+    """A periodically tested component whose tests and repairs take time and can go wrong.
+
+    It fails at `rate`, or at `test_rate` during a test, whose start fails it with probability `gamma`. A
+    test lasts `duration`, during which it is `available` (1) or not (0), and finds a failure with
+    probability `coverage`. Repair ends at `repair_rate`, and leaves it failed with probability `omega`.
+    """
+
+    _kind = "inspected"
+    rate: float
+    test_rate: float
+    repair_rate: float
+    interval: float
+    first_test: float
+    gamma: float
+    duration: float
+    available: float
+    coverage: float
+    omega: float
+
+    def __init__(
+        self,
+        *,
+        rate: float | None = None,
+        test_rate: float = 0.0,
+        repair_rate: float | None = None,
+        interval: float | None = None,
+        first_test: float | None = None,
+        gamma: float = 0.0,
+        duration: float = 0.0,
+        available: float = 1.0,
+        coverage: float = 1.0,
+        omega: float = 0.0,
+    ) -> None:
+        self._define(
+            rate, test_rate, repair_rate, interval, first_test, gamma, duration, available, coverage, omega
+        )

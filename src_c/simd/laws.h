@@ -259,6 +259,15 @@ INLINE hazards periodic_test(const fr_law *law, instant t, bool with_rate)
     return (hazards){term(law->p[0], age), ZERO};
 }
 
+INLINE hazards inspected(const fr_law *law, instant t, bool with_rate)
+{
+    (void)with_rate;
+    vd exposure = t.time.high;
+    for (int lane = 0; lane < LANES; lane++)
+        exposure[lane] = fr_inspected_exposure(law, exposure[lane]);
+    return (hazards){exposure, ZERO};
+}
+
 /* Defines run_<formula>: the formula over a block, compiled with and without the hazard. */
 #define OVER_A_BLOCK(formula)                                                                              \
     static void run_##formula(const fr_law *shared, fr_clock clock, size_t vectors, double *exposure,      \
@@ -295,6 +304,7 @@ OVER_A_BLOCK(gompertz)
 OVER_A_BLOCK(fixed)
 OVER_A_BLOCK(repairable)
 OVER_A_BLOCK(periodic_test)
+OVER_A_BLOCK(inspected)
 
 static const fr_law_type law_types[] = {
     {"exponential", {{"rate", FR_POSITIVE}, {"mean", FR_POSITIVE}},
@@ -329,5 +339,10 @@ static const fr_law_type law_types[] = {
      FR_REPAIRED, prepare_nothing, run_repairable},
     {"periodic_test", {{"rate", FR_NOT_NEGATIVE}, {"interval", FR_POSITIVE}, {"first_test", FR_NOT_NEGATIVE}},
      FR_REPAIRED, prepare_nothing, run_periodic_test},
+    {"inspected", {{"rate", FR_NOT_NEGATIVE}, {"test_rate", FR_NOT_NEGATIVE}, {"repair_rate", FR_NOT_NEGATIVE},
+                   {"interval", FR_POSITIVE}, {"first_test", FR_NOT_NEGATIVE}, {"gamma", FR_PROBABILITY},
+                   {"duration", FR_NOT_NEGATIVE}, {"available", FR_PROBABILITY}, {"coverage", FR_PROBABILITY},
+                   {"omega", FR_PROBABILITY}},
+     FR_REPAIRED, fr_prepare_inspected, run_inspected},
     {0},
 };

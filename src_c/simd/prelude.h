@@ -10,5 +10,6 @@
 #endif
 
 #include "kernels.h"
+#include "periodic.h"
 #include "simd/coefficients.h"
 #include "standby/table.h"

@@ -6,8 +6,13 @@ from itertools import pairwise
 
 from fastrel._errors import ModelError
 from fastrel.io.openpsa.curves import Curve, Power, Unsupported, Value, add, multiply
-from fastrel.lifetimes import Exponential, Lifetime, Weibull
-from fastrel.lifetimes.unavailability import PeriodicTest, Repairable
+from fastrel.lifetimes import Exponential, Inspected, Lifetime, PeriodicTest, Repairable, Weibull
+
+_PERIODIC_FORMS: dict[int, tuple[Callable[..., Lifetime], tuple[str, ...]]] = {
+    3: (PeriodicTest, PeriodicTest._names),
+    4: (Inspected, ("rate", "repair_rate", "interval", "first_test")),
+    10: (Inspected, Inspected._names),
+}
 
 
 def _require(holds: bool, rule: str) -> None:
@@ -48,13 +53,15 @@ def weibull(time: Value, scale: float, shape: float, shift: float) -> Value:
 
 
 def periodic_test(time: Value, *arguments: float) -> Value:
-    _require(len(arguments) == 3, f"the form with {len(arguments) + 1} arguments is not supported")
-    rate, interval, first = arguments
-    if rate == 0:
-        return 0.0
-    return _at(
-        time, lambda pace: PeriodicTest(rate=rate * pace, interval=interval / pace, first_test=first / pace)
-    )
+    kind, names = _PERIODIC_FORMS[len(arguments)]
+    given = dict(zip(names, arguments, strict=True))
+
+    def law(pace: float) -> Lifetime:
+        rates = {name: given[name] * pace for name in names if name.endswith("rate")}
+        spans = {name: given[name] / pace for name in names if name in ("interval", "first_test", "duration")}
+        return kind(**given | rates | spans)
+
+    return _at(time, law)
 
 
 def uniform_mean(low: float, high: float) -> float:
