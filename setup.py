@@ -37,11 +37,18 @@ class BuildWithCore(build_ext):
             extension.depends = core_files("*.[ch]")
         super().build_extensions()
 
+    def run(self) -> None:
+        """Also puts the public header where `fastrel.get_include()` looks."""
+        super().run()
+        include = Path(self.get_ext_fullpath("fastrel.any")).with_name("include")
+        self.mkpath(str(include))
+        self.copy_file(str(CORE / "include" / "fastrel.h"), str(include))
+
 
 modules = Extension(
     "*",
     ["fastrel/_kernels/*.pyx"],
-    include_dirs=INCLUDE,
+    include_dirs=[*INCLUDE, "fastrel/include"],
     libraries=["m"],
     extra_compile_args=["-O2", "-g0", "-fvisibility=hidden"],
 )

@@ -106,6 +106,7 @@ __all__ = [
     "save",
     "AccuracyWarning",
     "ModelError",
+    "get_include",
 ]
 
 # These names are imported on first use, which keeps `import fastrel` cheap.
@@ -116,6 +117,11 @@ _LAZY = {
     "io": "load save",
     "io.openpsa": "read_openpsa",
 }
+
+
+def get_include() -> str:
+    """The folder of fastrel.h and fastrel_python.h, for compiling your own C or Cython extension."""
+    return f"{__path__[0]}/include"
 
 
 def __getattr__(name: str) -> object:

@@ -111,6 +111,14 @@ class Lifetime:
             raise ModelError(f"rvs cannot use size={size!r} with rng={rng!r}: {error}") from None
         return self._map(kernel.SAMPLE, exposures, workers)
 
+    def low_level_callable(self, name: Literal["sf", "cdf", "pdf", "hazard"]) -> Any:
+        """That function as a `scipy.LowLevelCallable`, for SciPy or Numba. It keeps the lifetime alive."""
+        from scipy import LowLevelCallable
+
+        from fastrel._kernels.embedding import function_and_data
+
+        return LowLevelCallable(*function_and_data(self._handle, name))
+
     def _map(self, query: int, x: Any, workers: int | None) -> Any:
         handle = self._handle
         if workers is None and (isinstance(x, float) or type(x) is int):

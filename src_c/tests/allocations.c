@@ -1,0 +1,134 @@
+/* Fails each allocation of each call in turn. The call must say so, and leak nothing.
+ *
+ * The linker's --wrap sends the library's allocations here. At each one the process forks: the child sees
+ * it fail and is checked, and the parent goes on. So the cost is linear in their number.
+ *
+ * A convolution allocates thousands of times in one loop, and a fork is slow under a sanitizer or an emulator.
+ * So past a call's first allocations only a sample is failed, unless there is the argument --all. */
+#define _POSIX_C_SOURCE 200809L
+#include <stdbool.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "check.h"
+
+enum { WEIBULL, UNIFORM, EXPONENTIAL, MIXED, BETTER, COLD, WARM, SHARING, VOTE, BRIDGED, SPARED, TANGLED, N };
+enum { FIRST = 150, SAMPLE = 101 };
+
+static fastrel_lifetime *x[N];
+static long live; /* blocks not yet freed */
+static long failures, in_this_call;
+static bool in_child, all;
+
+static bool granted(bool new_block)
+{
+    if (!in_child && (all || ++in_this_call <= FIRST || in_this_call % SAMPLE == 0)) {
+        pid_t child = fork();
+        if (child == 0) {
+            in_child = true;
+            return false;
+        }
+        int status = -1;
+        CHECK(child > 0 && waitpid(child, &status, 0) == child && status == 0, "allocation %ld", failures);
+        failures++;
+    }
+    live += new_block;
+    return true;
+}
+
+void *__real_malloc(size_t), *__real_calloc(size_t, size_t), *__real_realloc(void *, size_t);
+void *__real_aligned_alloc(size_t, size_t), __real_free(void *);
+
+void *__wrap_malloc(size_t size) { return granted(true) ? __real_malloc(size) : NULL; }
+void *__wrap_calloc(size_t n, size_t size) { return granted(true) ? __real_calloc(n, size) : NULL; }
+void *__wrap_realloc(void *old, size_t size) { return granted(!old) ? __real_realloc(old, size) : NULL; }
+
+void *__wrap_aligned_alloc(size_t alignment, size_t size)
+{
+    return granted(true) ? __real_aligned_alloc(alignment, size) : NULL;
+}
+
+void __wrap_free(void *memory)
+{
+    live -= memory != NULL;
+    __real_free(memory);
+}
+
+static void release_all(const char *last_call)
+{
+    for (int i = 0; i < N; i++)
+        fastrel_release(x[i]);
+    CHECK(live == 0, "%s: %ld blocks leaked", last_call, live);
+}
+
+static void returned(const char *call, fastrel_status status, const fastrel_error *error)
+{
+    CHECK(status == (in_child ? FASTREL_NO_MEMORY : FASTREL_OK), "%s: status %d: %s", call, status, error->message);
+    if (in_child) {
+        CHECK(*error->message, "%s", call);
+        release_all(call);
+        _exit(0);
+    }
+    in_this_call = 0;
+}
+
+#define TRY(function, ...) returned(#function "(" #__VA_ARGS__ ")", function(__VA_ARGS__, &error), &error)
+
+typedef fastrel_standby_options options;
+typedef fastrel_parameter parameters[];
+
+/* Overlapping votes, enough of them to need a real decision diagram. */
+static void tangle(void)
+{
+    enum { SIZE = 36 };
+    fastrel_lifetime *components[SIZE];
+    fastrel_block blocks[SIZE + 1];
+    int parts[SIZE][3], votes[SIZE];
+    for (int i = 0; i < SIZE; i++) {
+        components[i] = x[WEIBULL];
+        parts[i][0] = i, parts[i][1] = (5 * i + 1) % SIZE, parts[i][2] = (11 * i + 7) % SIZE;
+        blocks[i] = (fastrel_block){2, 3, parts[i]};
+        votes[i] = FASTREL_BLOCK(i);
+    }
+    blocks[SIZE] = (fastrel_block){SIZE, SIZE, votes};
+    fastrel_error error;
+    TRY(fastrel_system, SIZE, components, SIZE + 1, blocks, 0, x + TANGLED);
+}
+
+int main(int argc, char **argv)
+{
+    all = argc > 1 && strcmp(argv[1], "--all") == 0;
+    fastrel_error error;
+    TRY(fastrel_law, "weibull", 2, (parameters){{"shape", 1.5}, {"scale", 2}}, x + WEIBULL);
+    TRY(fastrel_law, "uniform", 2, (parameters){{"low", 1}, {"high", 3}}, x + UNIFORM);
+    TRY(fastrel_law, "exponential", 1, (parameters){{"rate", 0.2}}, x + EXPONENTIAL);
+    TRY(fastrel_mixture, 2, x, (double[]){0.3, 0.7}, x + MIXED);
+    TRY(fastrel_reduce, x[MIXED], 0.5, "time", x + BETTER);
+
+    fastrel_lifetime *alike[] = {x[WEIBULL], x[WEIBULL], x[WEIBULL]};
+    TRY(fastrel_standby, 3, alike, &(options){.switch_failure = 0.1}, x + COLD);
+    TRY(fastrel_standby, 3, alike, &(options){.switch_life = x[EXPONENTIAL], .dormant = alike}, x + WARM);
+    TRY(fastrel_standby, 3, alike, &(options){.active = 2}, x + SHARING);
+    TRY(fastrel_system, 3, x + COLD, 1, (fastrel_block[]){VOTE(2, 0, 1, 2)}, 0, x + VOTE);
+    TRY(fastrel_system, 5, x, 5, (fastrel_block[])BRIDGE, 0, x + BRIDGED);
+    TRY(fastrel_standby, 2, (fastrel_lifetime *[]){x[EXPONENTIAL], x[VOTE]}, NULL, x + SPARED);
+    tangle();
+
+    double times[] = {0, 1e-200, 0.5, 90}, levels[] = {0, 0.1, 0.5, 1}, results[4], means[N];
+    for (int i = 0; i < N; i++) {
+        for (int function = FASTREL_SF; function <= FASTREL_PPF; function++)
+            TRY(fastrel_evaluate, x[i], function, 4, function < FASTREL_ISF ? times : levels, results);
+        TRY(fastrel_mttf, x[i], &means[i]);
+    }
+    const char *on[] = {"hazard", "time", "rate"};
+    for (size_t i = 0; i < COUNT(on); i++) {
+        TRY(fastrel_sref, x[BRIDGED], 1, (int[]){EXPONENTIAL}, on[i], 1.9, 0.5, results);
+        TRY(fastrel_mref, x[BRIDGED], 1, (int[]){EXPONENTIAL}, on[i], 1.01 * means[BRIDGED], results);
+    }
+
+    release_all("the end");
+    CHECK(failures > N, "only %ld allocations were failed, so they are not wrapped", failures);
+    printf("%ld allocations were failed in turn\n", failures);
+    return 0;
+}

@@ -1,0 +1,136 @@
+/* Null pointers and bad parameters give a status and a message that names the cause. */
+#include <limits.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "check.h"
+
+/* The call is made with and without a place for the message. */
+#define FAILS(status, word, function, ...)                                                        \
+    do {                                                                                          \
+        fastrel_error error;                                                                      \
+        CHECK(function(__VA_ARGS__, NULL) == (status), "%s", #__VA_ARGS__);                       \
+        CHECK(function(__VA_ARGS__, &error) == (status), "%s", #__VA_ARGS__);                     \
+        CHECK(strstr(error.message, word), "%s: \"%s\"", #__VA_ARGS__, error.message);            \
+    } while (0)
+#define REFUSES(...) FAILS(FASTREL_INVALID, __VA_ARGS__)
+#define MAKES_NOTHING(...)                      \
+    do {                                        \
+        fastrel_lifetime *made = unit;          \
+        REFUSES(__VA_ARGS__, &made);            \
+        CHECK(!made, "%s", #__VA_ARGS__);       \
+    } while (0)
+
+typedef fastrel_parameter parameters[];
+typedef fastrel_standby_options options;
+
+static fastrel_lifetime *unit, *pair[2], *gap[2];
+
+static void test_laws(void)
+{
+    MAKES_NOTHING("NULL", fastrel_law, NULL, 0, NULL);
+    MAKES_NOTHING("NULL", fastrel_law, "weibull", 2, NULL);
+    MAKES_NOTHING("NULL", fastrel_law, "rayleigh", 1, (parameters){{NULL, 1}});
+    MAKES_NOTHING("wiebull", fastrel_law, "wiebull", 0, NULL);
+    MAKES_NOTHING("scale", fastrel_law, "weibull", 1, (parameters){{"shape", 1}});
+    MAKES_NOTHING("size", fastrel_law, "rayleigh", 1, (parameters){{"size", 1}});
+    MAKES_NOTHING("twice", fastrel_law, "rayleigh", 2, (parameters){{"scale", 1}, {"scale", 2}});
+    MAKES_NOTHING("scale", fastrel_law, "rayleigh", 1, (parameters){{"scale", -1}});
+    MAKES_NOTHING("scale", fastrel_law, "rayleigh", 1, (parameters){{"scale", INFINITY}});
+    MAKES_NOTHING("alpha", fastrel_law, "lindley", 2, (parameters){{"theta", 1}, {"alpha", NAN}});
+    REFUSES("NULL", fastrel_law, "rayleigh", 1, (parameters){{"scale", 1}}, NULL);
+
+    const double halves[] = {0.5, 0.5};
+    MAKES_NOTHING("at least one", fastrel_mixture, 0, pair, halves);
+    MAKES_NOTHING("NULL", fastrel_mixture, 2, NULL, halves);
+    MAKES_NOTHING("laws[1]", fastrel_mixture, 2, gap, halves);
+    MAKES_NOTHING("NULL", fastrel_mixture, 2, pair, NULL);
+    MAKES_NOTHING("weight", fastrel_mixture, 2, pair, (double[]){0.5, 0.7});
+    MAKES_NOTHING("weight", fastrel_mixture, 2, pair, (double[]){0.5, NAN});
+    REFUSES("NULL", fastrel_mixture, 2, pair, halves, NULL);
+
+    MAKES_NOTHING("NULL", fastrel_reduce, NULL, 0.5, NULL);
+    MAKES_NOTHING("factor", fastrel_reduce, unit, -1, NULL);
+    MAKES_NOTHING("factor", fastrel_reduce, unit, NAN, NULL);
+    MAKES_NOTHING("theta", fastrel_reduce, unit, 0.5, "theta");
+    REFUSES("NULL", fastrel_reduce, unit, 0.5, NULL, NULL);
+}
+
+static void test_standby(void)
+{
+    MAKES_NOTHING("at least one", fastrel_standby, 0, pair, NULL);
+    MAKES_NOTHING("NULL", fastrel_standby, 2, NULL, NULL);
+    MAKES_NOTHING("units[1]", fastrel_standby, 2, gap, NULL);
+    MAKES_NOTHING("switch", fastrel_standby, 2, pair, &(options){.switch_failure = 1.5});
+    MAKES_NOTHING("switch", fastrel_standby, 2, pair, &(options){.switch_failure = NAN});
+    MAKES_NOTHING("switch", fastrel_standby, 2, pair, &(options){.switch_failure = 0.1, .switch_life = unit});
+    MAKES_NOTHING("dormant[0]", fastrel_standby, 2, pair, &(options){.dormant = gap + 1});
+    MAKES_NOTHING("active", fastrel_standby, 2, pair, &(options){.active = 3});
+    MAKES_NOTHING("aging", fastrel_standby, 2, pair, &(options){.aging = (fastrel_aging)2});
+    REFUSES("NULL", fastrel_standby, 2, pair, NULL, NULL);
+}
+
+static void test_systems(void)
+{
+    const fastrel_block series[] = {VOTE(2, 0, 1)};
+    MAKES_NOTHING("NULL", fastrel_system, 2, NULL, 1, series, 0);
+    MAKES_NOTHING("components[1]", fastrel_system, 2, gap, 1, series, 0);
+    MAKES_NOTHING("NULL", fastrel_system, 2, pair, 1, NULL, 0);
+    MAKES_NOTHING("at least one", fastrel_system, 2, pair, 0, series, 0);
+    MAKES_NOTHING("NULL", fastrel_system, 2, pair, 1, (fastrel_block[]){{1, 2, NULL}}, 0);
+    MAKES_NOTHING("k", fastrel_system, 2, pair, 1, (fastrel_block[]){VOTE(3, 0, 1)}, 0);
+    MAKES_NOTHING("k", fastrel_system, 2, pair, 1, (fastrel_block[]){VOTE(0, 0, 1)}, 0);
+    MAKES_NOTHING("component 2", fastrel_system, 2, pair, 1, (fastrel_block[]){VOTE(1, 0, 2)}, 0);
+    MAKES_NOTHING("earlier", fastrel_system, 2, pair, 1, (fastrel_block[]){VOTE(1, 0, FASTREL_BLOCK(0))}, 0);
+    MAKES_NOTHING("earlier", fastrel_system, 2, pair, 1, (fastrel_block[]){VOTE(1, 0, INT_MIN)}, 0);
+    REFUSES("NULL", fastrel_system, 2, pair, 1, series, 0, NULL);
+
+    fastrel_lifetime *five[] = {unit, unit, unit, unit, unit}, *system;
+    FAILS(FASTREL_LIMIT, "limit", fastrel_system, 5, five, 5, (fastrel_block[])BRIDGE, 1, &system);
+    FAILS(FASTREL_LIMIT, "limit", fastrel_system, 2, pair, SIZE_MAX, series, 0, &system);
+}
+
+static void test_questions(void)
+{
+    fastrel_lifetime *system;
+    const int first[] = {0};
+    double x = 1;
+    OK(fastrel_system(2, pair, 1, (fastrel_block[]){VOTE(2, 0, 1)}, 0, &system, &error));
+
+    REFUSES("NULL", fastrel_evaluate, NULL, FASTREL_SF, 1, &x, &x);
+    REFUSES("NULL", fastrel_evaluate, unit, FASTREL_SF, 1, NULL, &x);
+    REFUSES("NULL", fastrel_evaluate, unit, FASTREL_SF, 1, &x, NULL);
+    REFUSES("function", fastrel_evaluate, unit, (fastrel_function)8, 1, &x, &x);
+    REFUSES("NULL", fastrel_mttf, unit, NULL);
+    REFUSES("NULL", fastrel_mttf, NULL, &x);
+    CHECK(isnan(x), "a result that failed is NaN, not %g", x);
+
+    REFUSES("NULL", fastrel_sref, NULL, 1, first, NULL, 1, 0.5, &x);
+    REFUSES("NULL", fastrel_sref, system, 1, NULL, NULL, 1, 0.5, &x);
+    REFUSES("NULL", fastrel_sref, system, 1, first, NULL, 1, 0.5, NULL);
+    REFUSES("level", fastrel_sref, system, 1, first, NULL, 1, 1.5, &x);
+    REFUSES("level", fastrel_sref, system, 1, first, NULL, 1, NAN, &x);
+    REFUSES("life", fastrel_sref, system, 1, first, NULL, -1, 0.5, &x);
+    REFUSES("system", fastrel_mref, unit, 1, first, NULL, 1, &x);
+    REFUSES("at least one", fastrel_mref, system, 0, first, NULL, 1, &x);
+    REFUSES("component 2", fastrel_mref, system, 1, (int[]){2}, NULL, 1, &x);
+    REFUSES("component -1", fastrel_mref, system, 1, (int[]){-1}, NULL, 1, &x);
+    REFUSES("theta", fastrel_mref, system, 1, first, "theta", 1, &x);
+    REFUSES("mean", fastrel_mref, system, 1, first, NULL, NAN, &x);
+    REFUSES("NULL", fastrel_mref, system, 1, first, NULL, 1, NULL);
+    fastrel_release(system);
+}
+
+int main(void)
+{
+    pair[0] = pair[1] = gap[0] = unit = LAW("exponential", {"rate", 1});
+    test_laws();
+    test_standby();
+    test_systems();
+    test_questions();
+    fastrel_release(unit);
+    fastrel_release(fastrel_retain(NULL));
+    for (int status = FASTREL_OK; status <= FASTREL_INTERRUPTED; status++)
+        CHECK(strcmp(fastrel_status_text(status), fastrel_status_text(status + 1)), "status %d", status);
+    return 0;
+}
