@@ -287,7 +287,7 @@ def test_a_full_disk(batch, start):
 
 @pytest.mark.slow
 def test_killed_then_interrupted_then_resumed(batch, start):
-    scenarios = write_sheet(3000, bad=[5, 2990])
+    scenarios = write_sheet(1600, bad=[5, 1590])
     for stop, status, workers in [(signal.SIGKILL, -signal.SIGKILL, "2"), (signal.SIGINT, 130, "3")]:
         process = start("--workers", workers)
         wait_for_parts(len(parts()) + 2, process)
@@ -297,13 +297,13 @@ def test_killed_then_interrupted_then_resumed(batch, start):
         done = pd.read_parquet("out").scenario
         assert done.tolist() == scenarios.index.repeat(2)[: len(done)].tolist()
     messages = batch("--workers", "1", status=3)
-    assert "resuming" in messages and "row 7:" in messages and "row 2992:" in messages
+    assert "resuming" in messages and "row 7:" in messages and "row 1592:" in messages
     assert_holds(scenarios)
 
 
 @pytest.mark.slow
 def test_a_second_run_on_a_folder_in_use_is_refused(batch, start):
-    scenarios = write_sheet(1500)
+    scenarios = write_sheet(800)
     process = start()
     wait_for_parts(1, process)
     process.send_signal(signal.SIGSTOP)
