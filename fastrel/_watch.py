@@ -4,6 +4,8 @@ Python offers neither: `warnings.catch_warnings` acts on the whole process, and 
 Ctrl-C.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
@@ -15,3 +17,14 @@ class Watch(NamedTuple):
 
 
 watch: ContextVar[Watch | None] = ContextVar("fastrel.watch", default=None)
+
+
+@contextmanager
+def probing() -> Iterator[None]:
+    """Drops the accuracy warnings of trial values, which only steer a search."""
+    outer = watch.get()
+    token = watch.set(Watch([], outer.stop if outer else []))
+    try:
+        yield
+    finally:
+        watch.reset(token)

@@ -63,6 +63,16 @@ def test_curves_with_mass_at_zero_or_at_infinity():
     assert between(first, second) == pytest.approx([float(root)], rel=1e-8)
 
 
+@pytest.mark.parametrize("others", [fr.Fixed(reliability=0.97), fr.Exponential(rate=1)])
+def test_a_short_lead_just_after_a_failure_free_period(others):
+    """Duplicating either of a parallel pair gains the same where the two are equally reliable."""
+    laws = {"a": fr.Weibull(shape=1, scale=4, location=1), "b": fr.Weibull(shape=3, scale=8), "c": others}
+    system = fr.System(fr.series(fr.parallel("a", "b"), "c"), laws)
+    roots = [float(mp.findroot(lambda t: (t - 1) / 4 - (t / 8) ** 3, near)) for near in (1, 11)]
+    table = fr.Study(system, ["a", "b"], fr.Hot()).crossings()
+    assert table.time.tolist() == pytest.approx(roots, rel=1e-8)
+
+
 @pytest.mark.parametrize("rate", [1e-9, 1, 1e9])
 def test_equal_or_ordered_curves_never_cross(rate):
     """For exponential parts cold, minimal repair and a perfect switch are one curve, reached three ways."""

@@ -5,13 +5,18 @@ within the error of the two lifetimes has no sign: rounding makes no crossing, a
 times that are scanned come from the curves' own fractiles, so the time unit does not matter.
 """
 
+import functools
+import itertools
 import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fastrel._kernels.factors import crossing_times
+from fastrel._watch import probing
 from fastrel.lifetimes import Lifetime
+from fastrel.system import System
 
 Array = NDArray[np.float64]
 
@@ -31,14 +36,15 @@ def _subdivide(lows: Array, highs: Array, steps: int) -> Array:
     return (lows[:, None] ** (1 - shares) * highs[:, None] ** shares).ravel()
 
 
+@probing()
 def scan_times(lifetime: Lifetime) -> Array:
     """Ascending times that follow the whole fall of the survival curve."""
     failed_at_once, never_failing = lifetime.cdf(0.0), lifetime.sf(math.inf)
     fall = lifetime.sf(0.0) - never_failing
     early = fall * -np.expm1(-_HAZARDS[_HAZARDS < 1])
     late = fall * np.exp(-_HAZARDS[_HAZARDS >= 1])
-    # Close to a mass at zero or at infinity a fractile is ill-conditioned, so log time takes over there.
-    early, late = early[early > 1e-4 * failed_at_once], late[late > 1e-4 * never_failing]
+    # Close to a mass at zero or at infinity a fractile is lost in rounding, so log time takes over there.
+    early, late = early[early > 1e-10 * failed_at_once], late[late > 1e-10 * never_failing]
     times = np.concatenate([lifetime.ppf(failed_at_once + early), lifetime.isf(never_failing + late)])
     times = np.unique(times[(times > 0) & (times < math.inf)])
     if not len(times):
@@ -62,6 +68,7 @@ def _gaps(first: Lifetime, second: Lifetime, times: Array) -> Array:
     return gaps
 
 
+@probing()
 def leads(first: Lifetime, second: Lifetime, times: Array) -> tuple[Array, NDArray[np.bool_]]:
     """Those of `times`, and of closer looks, at which one curve leads; and whether that is `first`."""
     gaps = _gaps(first, second, times)
@@ -91,3 +98,17 @@ def crossings(first: Lifetime, second: Lifetime, times: Array) -> Array:
     if not len(changes):
         return np.empty(0)
     return crossing_times(first._handle, second._handle, times[changes], times[changes + 1])
+
+
+def design_crossings(designs: Sequence[System]) -> Iterator[tuple[int, int, float]]:
+    """The positions of two designs and a time at which they cross. The first design is the original."""
+    scan = functools.cache(scan_times)
+    scans = []
+    for design in designs:
+        # A part that hardly moves the system's fractiles may still decide which design leads.
+        pairs = zip(designs[0]._events, design._events, strict=True)
+        changed = {law for pair in pairs if pair[0] is not pair[1] for law in pair}
+        scans.append(np.concatenate([scan_times(design), *(scan(law)[::_STEPS] for law in changed)]))
+    for i, j in itertools.combinations(range(len(designs)), 2):
+        for time in crossings(designs[i], designs[j], np.union1d(scans[i], scans[j])).tolist():
+            yield i, j, time

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from fastrel._checks import level, number
 from fastrel._errors import ModelError
 from fastrel._limits import MAX_DESIGN_PAIRS, MAX_STUDY_COMPONENTS
-from fastrel.equivalence.crossings import crossings, scan_times
+from fastrel.equivalence.crossings import design_crossings
 from fastrel.equivalence.factors import Array, Targets, check_reducible, is_exponential_series, rate_sums
 from fastrel.equivalence.methods import Cold, Hot, ImprovedLaws, Method, check_method, distinct_labels
 from fastrel.equivalence.sets import Names, check_sets, check_system, set_label
@@ -284,11 +284,7 @@ class Study:
                 f"{MAX_DESIGN_PAIRS:,}"
             )
         designs = list(self._designs())
-        scans = [scan_times(design) for design in designs]
-        rows: list[tuple[int, int, float, float]] = []
-        for i, j in itertools.combinations(range(len(designs)), 2):
-            times = crossings(designs[i], designs[j], np.union1d(scans[i], scans[j]))
-            rows += [(i, j, time, designs[i].sf(time)) for time in times.tolist()]
+        rows = [(i, j, time, designs[i].sf(time)) for i, j, time in design_crossings(designs)]
         first, second, times, survival = np.array(rows).reshape(-1, 4).T.copy()
         labels = self._labels()
         keys = [*labels[:, first.astype(int)], *labels[:, second.astype(int)]]

@@ -13,6 +13,7 @@ import numpy as np
 from fastrel import _checks
 from fastrel._errors import ModelError
 from fastrel._limits import MAX_TABLE_CELLS
+from fastrel._watch import probing
 from fastrel.equivalence.factors import Array, check_reducible, is_exponential_series, rate_sums, targets
 from fastrel.equivalence.methods import Reduce, check_factor, checked_by_name
 from fastrel.equivalence.sets import Names, check_set, check_system
@@ -118,19 +119,22 @@ class FactorSurface:
         self._require_reachable()
         if self._surplus({}) >= 0:
             return dict.fromkeys(self._names, 1.0)
-        low, high = np.array([self._range(name, {}) for name in self._names]).T
+        with probing():
+            low, high = np.array([self._range(name, {}) for name in self._names]).T
         low = np.maximum(low, _SMALLEST * high)
 
         def price(shares: Array) -> float:
             return total(self._factors(self._named(shares)))
 
         starts = [np.clip([point[name] for name in self._names], low, high) for point in self._starts()]
-        descended = []
-        for start in [starts[0], *sorted(starts[1:], key=price)[:_DESCENTS]]:
-            rough = self._descend(price, start, low, high, high)
-            fine = self._descend(price, rough, low, high, np.maximum(rough, 1e-3 * high))
-            descended += [self._settle(shares, low, high) for shares in (rough, fine)]
-        best = min([*(shares for shares in descended if shares is not None), *starts], key=price)
+
+        def improved(start: Array, unit: Array) -> Array:
+            found = self._settle(self._descend(price, start, low, high, unit), low, high)
+            return found if found is not None and price(found) < price(start) else start
+
+        promising = [starts[0], *sorted(starts[1:], key=price)[:_DESCENTS]]
+        best = min((improved(start, high) for start in promising), key=price)
+        best = improved(best, np.maximum(best, 1e-3 * high))  # again, in steps that suit small factors
         return self._factors(self._named(best))
 
     def __repr__(self) -> str:
@@ -195,6 +199,7 @@ class FactorSurface:
         found, met = self._target.factors(self._reduced(self._factors(others)), names, self._on)
         return 1.0 if met[0] else self._factor(names[0], float(found[0]))
 
+    @probing()
     def _reachable(self) -> bool:
         first, *others = self._names
         return not math.isnan(self._share((first,), dict.fromkeys(others, 0.0)))
@@ -208,8 +213,10 @@ class FactorSurface:
         perfect = {other: 0.0 for other in self._names if other != name and other not in chosen}
         low = self._share((name,), chosen)
         high = self._share((name,), chosen | perfect) if perfect else low
-        return (0.0 if math.isnan(low) else low), (0.0 if math.isnan(high) else high)
+        low = 0.0 if math.isnan(low) else low
+        return low, high if high > low else low
 
+    @probing()  # a part that hardly matters has an ill-determined share, but the point reaches the target
     def _point(self, order: Iterable[str], positions: Iterable[float]) -> Shares:
         """The point at which each name in turn takes that position, from 0 to 1, in the range left to it."""
         chosen: Shares = {}
@@ -264,17 +271,23 @@ class FactorSurface:
         if not math.isfinite(spread):
             return start
         shortfall = min(1.0, -self._surplus({}))
+
+        @probing()
+        def gap(x: Array) -> float:
+            return self._surplus(self._named(shares(x))) / shortfall
+
         result = minimize(
             lambda x: (price(shares(x)) - first) / (10 * spread),
             start / unit,
             method="SLSQP",
             jac="3-point",
             bounds=list(zip(low / unit, high / unit, strict=True)),
-            constraints={"type": "eq", "fun": lambda x: self._surplus(self._named(shares(x))) / shortfall},
+            constraints={"type": "eq", "fun": gap},
             options={"ftol": 1e-13, "maxiter": 100},
         )
         return shares(result.x)
 
+    @probing()
     def _settle(self, shares: Array, low: Array, high: Array) -> Array | None:
         """`shares` moved onto the surface along the one with the most room that can do it."""
         for index in np.argsort(-np.minimum(shares - low, high - shares)):

@@ -57,7 +57,8 @@ def wide(table: "pd.DataFrame", values: str | None = None) -> "pd.DataFrame":
     distinct = ~cells.index.duplicated()
     if distinct.sum() != len(table.drop_duplicates([*down, *across, values or main])):
         raise ModelError(f"the table has different values for the same {', '.join(down + across)}")
-    rows, columns = (table.set_index(axis).index.unique() for axis in (down, across))
+    by_first_key = table.iloc[pd.factorize(table[down[0]])[0].argsort(kind="stable")]
+    rows, columns = by_first_key.set_index(down).index.unique(), table.set_index(across).index.unique()
     check_cells("wide", len(rows) * len(columns))
     pivoted: Any = cells[distinct].unstack(across)
     result: pd.DataFrame = pivoted.reindex(index=rows, columns=columns)
