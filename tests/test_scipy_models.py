@@ -151,8 +151,9 @@ def test_survival_past_the_models_underflow():
         (stats.invgamma(2), 1, 2),
         (stats.invweibull(3), 2, 3),
         (stats.alpha(3), 0.5, 1),
+        (stats.ncf(5, 4, 1), 1, 2),
     ],
-    ids=["halfcauchy", "invgamma", "invweibull", "alpha"],
+    ids=["halfcauchy", "invgamma", "invweibull", "alpha", "ncf"],
 )
 def test_divergence_is_seen_although_the_model_overflows(model, finite, infinite):
     life = fr.as_lifetime(model)

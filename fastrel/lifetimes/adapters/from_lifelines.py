@@ -70,6 +70,7 @@ class _Fitter(Foreign):
             return np.array(self._fitter._cumulative_hazard(self._parameters, t), dtype=float)
 
     def hazard(self, t: Array, exposure: Array) -> Array:
+        t = np.where(np.isin(t, self.kinks), np.nextafter(t, math.inf), t)  # autograd averages across a jump
         with _DIFFERENTIATING:
             return np.array(self._fitter._hazard(self._parameters, t), dtype=float)
 

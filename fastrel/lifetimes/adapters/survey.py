@@ -136,5 +136,9 @@ class Survey:
         if not agreed.any():
             return False, end
         first = np.argmax(agreed)
-        coarse = np.any((misses > tolerance)[first:] & (integrals[first:] > -690))
-        return True, float(times[first]) if coarse else end
+        coarse = (misses > tolerance) & (integrals > -690)
+        if (
+            end == math.inf
+        ):  # A complement is out by whole roundings of 1; less than that is the density's fault.
+            coarse &= np.abs(tails - np.exp(integrals)) > _EPSILON / 20
+        return True, float(times[first]) if coarse[first:].any() else end
