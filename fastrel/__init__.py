@@ -38,6 +38,7 @@ from fastrel.structure import (
 from fastrel.system import System
 
 if TYPE_CHECKING:
+    from fastrel import plot as plot
     from fastrel.batch import sweep
     from fastrel.equivalence import (
         Cold,
@@ -125,6 +126,8 @@ def get_include() -> str:
 
 
 def __getattr__(name: str) -> object:
+    if name == "plot":
+        return _import_module("fastrel.plot")
     for module, names in _LAZY.items():
         if name in names.split():
             return globals().setdefault(name, getattr(_import_module(f"fastrel.{module}"), name))
@@ -132,4 +135,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+    return sorted({*globals(), *__all__, "plot"})

@@ -100,11 +100,14 @@ class System(Lifetime):
         The columns are component, birnbaum, criticality, fussell_vesely, raw, rrw, improvement_potential
         and barlow_proschan. A ratio is inf where only its divisor is zero, and NaN where both terms are.
         """
+        return self._importance(t, quick=False)
+
+    def _importance(self, t: float, quick: bool) -> pd.DataFrame:
         from fastrel.analysis.importance import importance_table
 
         shared = [f"[{', '.join(members)}]" for members in _shared_events(self.common_cause)]
         return importance_table(
-            self._compiled, self._handle, self._events, [*self.names, *shared], number("t", t)
+            self._compiled, self._handle, self._events, [*self.names, *shared], number("t", t), quick
         )
 
     def minimal_cuts(self, max_order: int | None = None) -> list[tuple[str, ...]]:
@@ -213,6 +216,11 @@ class System(Lifetime):
         laws = distinct.pop() if len(distinct) == 1 else self._laws
         groups = f", common_cause={list(self.common_cause)!r}" if self.common_cause else ""
         return f"System({self.structure!r}, {laws!r}{groups})"
+
+    def _repr_html_(self) -> str:
+        from fastrel.display.notebook import system_html
+
+        return system_html(self.structure, self._laws, self.common_cause)
 
 
 def _as_lifetimes(laws: dict[str, Any]) -> dict[str, Lifetime]:

@@ -28,15 +28,17 @@ def importance_table(
     events: Sequence[Lifetime],
     labels: Sequence[str],
     t: float,
+    quick: bool,
 ) -> pd.DataFrame:
+    """All the measures; or if `quick`, those of one pass: not fussell_vesely or barlow_proschan."""
     analysis = Analysis(structure, memory_limit())
     handles = [event._handle for event in events]
     chances = _for_each(handles, lambda law: (law.at(kernel.SF, t), law.at(kernel.CDF, t))).reshape(-1, 2)
-    risk, measures = analysis.importances(chances, MAX_CUT_STEPS)
+    risk, measures = analysis.importances(chances, 0 if quick else MAX_CUT_STEPS)
     birnbaum, risk_if_works, risk_if_fails, completes_cut = measures.T
     fails = chances[:, 1]
     unknown = np.isnan(completes_cut) & structure.coherent
-    if unknown.any():
+    if unknown.any() and not quick:
         completes_cut = np.where(unknown, birnbaum, completes_cut)
         warn_inaccurate(
             f"fussell_vesely is too costly to find exactly for {unknown.sum()} of {len(labels)} components; "
@@ -52,6 +54,8 @@ def importance_table(
             "rrw": risk / risk_if_works,
             "improvement_potential": birnbaum * fails,
         }
+    if quick:
+        return pd.DataFrame(columns).drop(columns="fussell_vesely")
     return pd.DataFrame(columns | {"barlow_proschan": _barlow_proschan(analysis, structure, system, handles)})
 
 

@@ -8,16 +8,17 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from fastrel import ModelError, __version__
-from fastrel.cli import batch, example, info, table
+from fastrel.cli import batch, example, info, report, table
 from fastrel.cli.streams import tell
 
-COMMANDS = (table, batch, example, info)
+COMMANDS = (table, report, batch, example, info)
 
 _EXAMPLES = """\
 examples:
   fastrel example radar > radar.toml        start from a bundled model
   fastrel table radar.toml                  print its study
   fastrel table radar.toml --table mref --out factors.csv
+  fastrel report radar.toml --out radar.html
   fastrel table parts.xlsx --structure "series(pump, parallel(a, b))"
   fastrel batch radar.toml --sweep scenarios.csv --out factors
 

@@ -21,7 +21,7 @@ class Contents:
         self._system = study.system
         self._times = times
         self._is_constant = all(isinstance(law, Fixed) for law in self._system._events)
-        self._is_tree = from_fault_tree or self._is_constant or not self._system._handle.is_lifetime
+        self.is_tree = from_fault_tree or self._is_constant or not self._system._handle.is_lifetime
 
     def chosen(self, names: Sequence[str]) -> list[Table]:
         """The tables `names`, as the library gives them. One alone has no title."""
@@ -30,7 +30,7 @@ class Contents:
 
     def overview(self, compact: bool) -> list[Table]:
         """The tables that suit the model; if `compact`, laid out for reading."""
-        if self._is_tree:
+        if self.is_tree:
             probability, importance = self.chosen(["probability", "importance"])
             if compact and "time" not in importance.frame:
                 ranked = importance.frame.sort_values("criticality", ascending=False, kind="stable")
@@ -61,12 +61,12 @@ class Contents:
         return self._importance()
 
     def _probability(self) -> pd.DataFrame:
-        times = self._mission_times()
+        times = self.mission_times()
         frame = pd.DataFrame({"time": times, "probability": self._system.cdf(times)})
         return frame[["probability"]] if self._is_constant and not self._times else frame
 
     def _importance(self) -> Table:
-        times = self._mission_times()
+        times = self.mission_times()
         frames = [self._system.importance(time) for time in times]
         if len(times) == 1:
             when = "" if self._is_constant else f" at time {number(times[0])}"
@@ -75,13 +75,13 @@ class Contents:
             frame.insert(0, "time", time)
         return Table("importance", "Importance", pd.concat(frames, ignore_index=True))
 
-    def _mission_times(self) -> list[float]:
+    def mission_times(self) -> list[float]:
         if self._times:
             return self._times
         if self._is_constant:
             return [0.0]
         time, reason = (
-            (_YEAR, "a year in hours") if self._is_tree else (self._system.isf(0.5), "the median life")
+            (_YEAR, "a year in hours") if self.is_tree else (self._system.isf(0.5), "the median life")
         )
         if not 0 < time < math.inf:
             raise ModelError(f"the median life is {number(time)}, so this table needs --time")
@@ -91,8 +91,8 @@ class Contents:
 
     def _curve_times(self) -> list[float]:
         """Round times over which the original system falls to a survival of about 0.05."""
-        if self._is_tree:
-            return self._mission_times()
+        if self.is_tree:
+            return self.mission_times()
         end = self._system.isf(0.05)
         if not 0 < end < math.inf:
             raise ModelError("the survival table of this system needs --time")

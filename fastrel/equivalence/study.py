@@ -319,3 +319,16 @@ class Study:
             if name != "system" and value != defaults.get(name)
         ]
         return f"Study({self.system!r}, {', '.join(shown)})"
+
+    def _repr_html_(self) -> str:
+        from fastrel.display.notebook import first_few, study_html
+
+        reduce = self.reduce or ()
+        settings = {
+            "improve": first_few(map(set_label, self.improve), len(self.improve)),
+            "methods": first_few(distinct_labels(self.methods), len(self.methods)),
+            "reduce": first_few(map(set_label, reduce), len(reduce)) or "the improved set",
+            "levels": first_few(map(repr, self.levels), len(self.levels)),
+            "on": self.on,
+        }
+        return study_html(self._count - 1, settings, self.system._repr_html_())

@@ -1,0 +1,1 @@
+"""Block diagrams and HTML, made without matplotlib. Notebooks, plots and the report share them."""

@@ -1,0 +1,128 @@
+"""The drawing of a small network: nodes in columns by their distance from the source, parts on the links."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrel.display.shapes import Block, Box, text_box
+from fastrel.display.text import shortened
+from fastrel.structure.node import Network
+
+Array = NDArray[np.float64]
+
+_STEPS = np.linspace(0, 1, 41)[:, None]  # along a link
+_SEATS = (20, 16, 24, 13, 27)  # the steps at which a link's part may sit, best first
+_BENDS = (0.0, *(side * size for size in (0.6, 1.0, 1.5, 2.2, 3.0) for side in (-1, 1)))  # in rows
+
+
+def network_block(network: Network, parts: Sequence[Box], room: float) -> Block | None:
+    """The network with a box for each of its `parts`, or None if it does not fit legibly in `room`."""
+    columns = _columns(network)
+    failing = dict(network.nodes)
+    nodes = {
+        node: _failing_node(node, parts[failing[node]])
+        if node in failing
+        else text_box((shortened(node, 12),), "node")
+        for column in columns
+        for node in column
+    }
+    on_links = [parts[part] for _, _, part in network.links if part is not None]
+    span = max((box.width for box in on_links), default=0) + 44 + 16 * network.directed
+    row = max(box.height for box in [*on_links, *nodes.values()]) * 2 + 44
+    x = 0.0
+    for column in columns:
+        width = max(nodes[node].width for node in column)
+        for place, node in enumerate(column):
+            nodes[node] = nodes[node]._replace(x=x + width / 2, y=row * (place - (len(column) - 1) / 2))
+        x += width + span
+    if x - span > room:
+        return None
+
+    drawn = Block(boxes=list(nodes.values()))
+    curves: list[Array] = []
+    for tail, head, part in network.links:
+        ends = nodes[tail], nodes[head]
+        route = _route(*ends, None if part is None else parts[part], drawn.boxes, curves, row)
+        if route is None:
+            return None
+        curve, seat = route
+        curves.append(curve)
+        drawn.boxes += [seat] if seat else []
+        drawn.wires += [line.tolist() for line in (curve, *([_arrow(curve, ends[1])] * network.directed))]
+    return _with_terminals(drawn, nodes[network.source], nodes[network.target])
+
+
+def _failing_node(node: str, part: Box) -> Box:
+    if part.name == node:
+        return part
+    return text_box((*part.lines, f"at {shortened(node, 12)}"), part.look, part.name)
+
+
+def _columns(network: Network) -> list[list[str]]:
+    """The source alone, then the nodes by distance, each near its neighbours, then the target alone."""
+    near: dict[str, list[str]] = {node: [] for node in (network.source, network.target, *dict(network.nodes))}
+    for tail, head, _ in network.links:
+        near.setdefault(tail, []).append(head)
+        near.setdefault(head, []).append(tail)
+    columns, height = [[network.source]], {network.source: 0.0}
+    while left := [node for node in near if node not in height and node != network.target]:
+        reached = [node for node in left if any(other in height for other in near[node])] or left[:1]
+        pull = {node: [height[other] for other in near[node] if other in height] or [0.0] for node in reached}
+        reached.sort(key=lambda node: sum(pull[node]) / len(pull[node]))
+        height |= {node: place - (len(reached) - 1) / 2 for place, node in enumerate(reached)}
+        columns.append(reached)
+    return [*columns, [network.target]] if network.target != network.source else columns
+
+
+def _inside(points: Array, boxes: Sequence[Box], margin: float | Array) -> NDArray[np.bool_]:
+    """Whether each point is in any of the boxes, grown by `margin`."""
+    sizes = np.array([box[:4] for box in boxes]).reshape(-1, 4)
+    within = np.abs(points[:, None] - sizes[:, :2]) < sizes[:, 2:] / 2 + margin
+    return np.asarray(within.all(axis=2).any(axis=1))
+
+
+def _route(
+    tail: Box, head: Box, part: Box | None, boxes: list[Box], curves: list[Array], row: float
+) -> tuple[Array, Box | None] | None:
+    """The straightest link that passes behind no box, and a seat on it for `part` that hides nothing."""
+    start, end = np.array(tail[:2], dtype=float), np.array(head[:2], dtype=float)
+    if tail is head:
+        return None
+    across = (end - start)[::-1] * (-1, 1) / np.hypot(*(end - start))
+    others = [box for box in boxes if box is not tail and box is not head]
+    wires = np.concatenate([np.empty((0, 2)), *curves])
+    for bend, step in itertools.product(_BENDS, _SEATS):
+        curve = start + _STEPS * (end - start) + 2 * _STEPS * (1 - _STEPS) * bend * row * across
+        if _inside(curve, others, 4).any():
+            continue
+        if part is None:
+            return curve, None
+        seat = part._replace(x=float(curve[step, 0]), y=float(curve[step, 1]))
+        reach = np.array([part.width, part.height]) / 2 + 5
+        if not (_inside(curve[[step]], boxes, reach).any() or _inside(wires, [seat], 4).any()):
+            return curve, seat
+    return None
+
+
+def _arrow(curve: Array, head: Box) -> Array:
+    last = np.flatnonzero(~_inside(curve, [head], 0))[-1]
+    back = curve[last - 1] - curve[last]
+    back *= 8 / np.hypot(*back)
+    side = back[::-1] * (-0.5, 0.5)
+    return np.array([curve[last] + back + side, curve[last], curve[last] + back - side])
+
+
+def _with_terminals(drawn: Block, source: Box, target: Box) -> Block:
+    corners = [
+        (box.x + side * box.width / 2, box.y + side * box.height / 2)
+        for box in drawn.boxes
+        for side in (-1, 1)
+    ]
+    points = np.array([*corners, *itertools.chain(*drawn.wires)])
+    (left, top), (width, height) = points.min(axis=0).tolist(), np.ptp(points, axis=0).tolist()
+    whole = Block(width, height, source.y - top, target.y - top)
+    drawn.wires += [[(left, source.y), source[:2]], [target[:2], (left + width, target.y)]]
+    whole.put(drawn, -left, -top)
+    return whole

@@ -1,0 +1,72 @@
+"""Descriptions of a system or a study in HTML. They compute no result, so that showing one is quick."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+
+from fastrel.display.diagram import block_diagram
+from fastrel.display.markup import Html, join, table, tag
+from fastrel.display.svg import svg
+from fastrel.display.text import counted, shortened
+from fastrel.lifetimes import Lifetime
+from fastrel.structure.common_cause import CommonCause
+from fastrel.structure.node import Structure
+
+_MOST_ROWS = 12
+_STYLE = Html(".fastrel .words{text-align:left;white-space:pre-wrap}.fastrel table{margin:.5em 0}")
+
+
+def system_html(structure: Structure, laws: Mapping[str, Lifetime], groups: Sequence[CommonCause]) -> Html:
+    diagram = block_diagram(structure, groups)
+    return tag(
+        "div",
+        tag("style", _STYLE),
+        tag("p", tag("strong", "System"), f" of {counted(len(laws), 'component')}"),
+        svg(diagram.block),
+        tag("p", tag("small", " ".join(diagram.notes))) if diagram.notes else "",
+        parts_tables(laws, groups, _MOST_ROWS),
+        class_="fastrel",
+    )
+
+
+def study_html(designs: int, settings: Mapping[str, str], system: str) -> Html:
+    """A study of so many `designs`, followed by `system`, the HTML of its system."""
+    rows = [
+        tag("tr", tag("th", key, class_="words"), tag("td", value, class_="words"))
+        for key, value in settings.items()
+    ]
+    return tag(
+        "div",
+        tag("p", tag("strong", "Study"), f" of {counted(designs, 'design')} and the original"),
+        tag("table", *rows),
+        tag(
+            "p", tag("small", "Its tables: mttf(), fractiles(), survival(times), sref(), mref(), crossings()")
+        ),
+        Html(system),
+        class_="fastrel",
+    )
+
+
+def first_few(items: Iterable[str], count: int) -> str:
+    """The start of a list of `count` items."""
+    shown = [shortened(item, 80) for item in itertools.islice(items, _MOST_ROWS)]
+    return ", ".join(shown) + (f" and {count - len(shown):,} more" if count > len(shown) else "")
+
+
+def parts_tables(laws: Mapping[str, Lifetime], groups: Sequence[CommonCause], most: int) -> Html:
+    """The lifetimes of the components and any common causes, in at most so many rows each."""
+
+    def limited(header: tuple[str, str], rows: Iterable[tuple[str, str]], count: int) -> Html:
+        rest = [(f"and {count - most:,} more", "")] if count > most else []
+        return table(header, [*itertools.islice(rows, most), *rest], 2)
+
+    parts = ((shortened(name, 200), _described(law)) for name, law in laws.items())
+    causes = ((f"CC {number}", shortened(repr(group), 300)) for number, group in enumerate(groups, 1))
+    return join(
+        limited(("Component", "Lifetime"), parts, len(laws)),
+        limited(("Common cause", "Model"), causes, len(groups)) if groups else "",
+    )
+
+
+def _described(law: Lifetime) -> str:
+    names = getattr(law, "names", ())
+    return f"a system of {counted(len(names), 'component')}" if len(names) > 4 else shortened(repr(law), 300)

@@ -1,0 +1,80 @@
+"""Names and numbers as a reader sees them."""
+
+import math
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+
+from fastrel.io.tables import printable
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def shortened(text: str, most: int) -> str:
+    """`text` on one line. It loses its middle if need be, since names tend to differ at their ends."""
+    text = printable(text)
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def wrapped(text: str, width: int, lines: int) -> tuple[str, ...]:
+    """`text` in about that many `lines` of `width` characters."""
+    text = shortened(text, width * lines)
+    return (text,) if len(text) <= width else tuple(textwrap.wrap(text, width)) or ("",)
+
+
+def ems(text: str) -> float:
+    """A generous width for `text` in any common sans-serif font, in units of the font's size."""
+
+    def width(character: str) -> float:
+        if unicodedata.combining(character):
+            return 0
+        if character in "MWmw@%…" or unicodedata.east_asian_width(character) in "WF":
+            return 1
+        return 0.38 if character in " .,:;'|!()[]ijltfrI" else 0.74 if character.isupper() else 0.64
+
+    return sum(map(width, text))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def figure(value: float, digits: int = 4) -> str:
+    """`value` to that many significant digits, and more where a probability would round to 1."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if value in (0, 1):
+        return f"{abs(value):.0f}"
+    if 0.999 < value < 1:
+        digits = min(16, max(digits, 1 - math.floor(math.log10(1 - value))))
+    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+    if -4 < int(exponent) < 7:
+        text = f"{value:,.{max(0, digits - 1 - int(exponent))}f}"
+    else:
+        text = f"{mantissa}×10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+    return text.replace("-", "−")
+
+
+def figures(values: Sequence[float], digits: int = 4) -> list[str]:
+    """Numbers to set in a column: with the same decimals, if they are of like size."""
+    sizes = [abs(value) for value in values if value and math.isfinite(value)]
+    if not sizes or min(sizes) < max(1e-3, max(sizes) / 300) or max(sizes) >= 1e7:
+        return [figure(value, digits) for value in values]
+    decimals = max(0, digits - 1 - math.floor(math.log10(max(min(sizes), max(sizes) / 10))))
+    return [
+        f"{value:,.{decimals}f}".replace("-", "−")
+        if math.isfinite(value) and not 0.9999 < value < 1
+        else figure(value, digits)
+        for value in values
+    ]
+
+
+def change(ratio: float) -> str:
+    """A ratio to the original: as a percentage, or as a multiple once it is large."""
+    if not ratio < 3:
+        return "undefined" if math.isnan(ratio) else f"×{figure(ratio, 3)}"
+    percent = 100 * (ratio - 1)
+    if abs(percent) < 1e-7:  # within the error of a mean
+        return "0%"
+    size = f"{abs(percent):.1f}" if abs(percent) >= 1 else figure(abs(percent), 2)
+    return f"{'+' if percent > 0 else '−'}{size}%"

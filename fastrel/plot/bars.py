@@ -1,0 +1,144 @@
+"""Rankings as horizontal bars. Each bar carries its own label, so colour is never needed to read it."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastrel._checks import suggestion
+from fastrel._errors import ModelError
+from fastrel.display.text import change, ems, figure, shortened
+from fastrel.equivalence import Study
+from fastrel.plot import style
+from fastrel.plot.inputs import check_top, study_table, table_of
+from fastrel.system import System
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_SHADES = (style.COLOURS[0], "#7dbde3", "#123f5e", "#9aa5b1", "#c4def0")  # of methods, apart in lightness
+_MEASURES = {
+    "birnbaum": "Birnbaum importance",
+    "criticality": "Criticality",
+    "fussell_vesely": "Fussell–Vesely importance",
+    "raw": "Risk achievement worth",
+    "rrw": "Risk reduction worth",
+    "improvement_potential": "Improvement potential",
+    "barlow_proschan": "Barlow–Proschan importance",
+}
+
+
+def gain(study: Any, *, top: int | None = 30, ax: "Axes | None" = None) -> "Axes":
+    """The gain in MTTF of each design, grouped by improved set, with the best set first.
+
+    `study` is a `Study`, or any rows of its `mttf()` table. Of more than `top` designs, the best are drawn.
+    """
+    table = study_table(study, Study.mttf, ["improved", "method"], "gain")
+    return draw_gains(table, "MTTF as a multiple of the original’s", change, check_top(top), ax)
+
+
+def draw_gains(
+    table: "pd.DataFrame", title: str, worded: Callable[[float], str], most: int, ax: "Axes | None"
+) -> "Axes":
+    designs = table[table["method"] != "original"]
+    if designs["gain"].isna().all():
+        raise ModelError("there is no gain to plot: it needs a design, and an original MTTF that is finite")
+    best = designs.sort_values("gain", ascending=False, kind="stable").head(most)
+    methods = list(best["method"].unique())
+    places: list[float] = []
+    gains, labels, colours, ticks = [], [], [], {}
+    for improved, rows in best.groupby("improved", sort=False):
+        first = places[-1] + (1.7 if len(best) > best["improved"].nunique() else 1) if places else 0
+        ticks[first] = str(improved)
+        for offset, (method, value) in enumerate(zip(rows["method"], rows["gain"], strict=True)):
+            places.append(first + offset)
+            gains.append(value)
+            labels.append(f"{worded(value)}  {shortened(str(method), 30)}")
+            colours.append(_SHADES[methods.index(method) % len(_SHADES)])
+    ax = _bars(ax, places, gains, 1, labels, colours, ticks)
+    cut = f" (the best {most} of {len(designs):,} designs)" if len(designs) > most else ""
+    style.dress(ax, title + cut, "Improved set", grid="x")
+    return ax
+
+
+def importance(
+    system: Any,
+    t: float | None = None,
+    *,
+    measure: str = "criticality",
+    top: int | None = 30,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The `top` components by one `measure` of importance, the most important first.
+
+    `system` is a `System` with a time `t`, or any rows of its `importance(t)` table.
+    """
+    most = check_top(top)
+    if not isinstance(measure, str) or measure not in _MEASURES:
+        hint = suggestion(str(measure), _MEASURES)
+        raise ModelError(f"measure must be one of {', '.join(_MEASURES)}, not {measure!r:.60}{hint}")
+    title = _MEASURES[measure]
+    system = system.system if isinstance(system, Study) else system
+    if isinstance(system, System):
+        if t is None:
+            raise ModelError("the importance of a system's components needs a time t")
+        system = system._importance(t, quick=measure not in ("fussell_vesely", "barlow_proschan"))
+        title += f" at time {float(t):.6g}"
+    table = table_of(system, ["component", measure], "a System or its importance(t) table")
+    best = table.sort_values(measure, ascending=False, kind="stable").head(most)
+    values = best[measure].tolist()
+    labels = ["undefined" if math.isnan(value) else figure(value, 3) for value in values]
+    ticks = dict(enumerate(map(str, best["component"])))
+    ax = _bars(ax, list(ticks), values, 0, labels, [style.COLOURS[0]] * len(values), ticks)
+    style.dress(
+        ax, title + (f" (the top {most} of {len(table):,})" if len(table) > most else ""), "", grid="x"
+    )
+    return ax
+
+
+def _bars(
+    ax: "Axes | None",
+    places: Sequence[float],
+    values: Sequence[float],
+    base: float,
+    labels: Sequence[str],
+    colours: Sequence[str],
+    ticks: dict[Any, str],
+) -> "Axes":
+    """Bars from `base` to each value. One that is infinite is hatched, and runs past all the others."""
+    names = [shortened(name, 36) for name in ticks.values()]
+    ax = style.axes(ax, 7 + 0.1 * max(map(ems, names)), bar_inches(places[-1] + 1))
+    lengths = np.array(values, dtype=float) - base
+    finite = lengths[np.isfinite(lengths)]
+    span = float(np.abs(finite).max(initial=0)) or 1.0
+    drawn = np.nan_to_num(lengths, posinf=1.15 * span, neginf=-1.15 * span)
+    bars = ax.barh(places, drawn, left=base, height=0.78, color=colours)
+    for bar, place, length, end, label in zip(bars, places, lengths, drawn, labels, strict=True):
+        if math.isinf(length):
+            bar.set(hatch="///", edgecolor="white")
+        ax.annotate(
+            label,
+            (base + max(end, 0), place),
+            (4, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize="small",
+            **style.literal(label),
+        )
+    low, high = min(drawn.min(), 0), max(drawn.max(), span / 100)
+    room = 0.03 + 0.022 * max(map(ems, labels))  # for the labels, as a share of the bars' width
+    ax.set_xlim(base + 1.05 * low, base + high + room * (high - low))
+    ax.set_ylim(places[-1] + 0.8, -0.8)
+    ax.set_yticks(list(ticks), names, **style.literal("".join(names)))
+    ax.tick_params(axis="y", length=0)
+    ax.ticklabel_format(axis="x", useOffset=False)
+    if low < 0:
+        ax.axvline(base, color="#888888", linewidth=0.8)
+    return ax
+
+
+def bar_inches(rows: float) -> float:
+    """The height of a figure with so many rows of bars."""
+    return 0.9 + 0.2 * max(rows, 4)

@@ -1,0 +1,178 @@
+"""Survival, hazard and density against time."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fastrel._errors import ModelError
+from fastrel.display.text import shortened
+from fastrel.equivalence.crossings import Array, crossings, scan_times
+from fastrel.plot import style
+from fastrel.plot.inputs import Design, competing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
+
+_POINTS = 400
+_TITLES = {"sf": "Survival", "cdf": "Probability of failure", "hazard": "Hazard", "pdf": "Density"}
+_ORIGINAL = {"linewidth": 2.4, "zorder": 2.5}
+_CROWD = 13  # more curves than this are ranked, and twice as many crossings are not ringed
+_LEADING = {"linewidth": 1.9, "markersize": 6, "zorder": 2.4}
+_TRAILING = {"linewidth": 0.8, "markersize": 4}
+
+
+def survival(
+    designs: Any, times: Any = None, *, crossings: bool = True, top: int | None = 30, ax: "Axes | None" = None
+) -> "Axes":
+    """Survival against time, with a ring wherever two curves cross.
+
+    Args:
+        designs: a `Study`, a mapping from labels to lifetimes, or one lifetime.
+        times: the times to draw. By default they span the fall of every curve.
+        crossings: whether to mark the times at which two survival curves cross.
+        top: of more designs than this, the longest-lived are drawn. None draws all.
+        ax: the axes to draw on.
+    """
+    return draw_curves("sf", *competing(designs, top), times, crossings, ax)
+
+
+def hazard(
+    designs: Any, times: Any = None, *, crossings: bool = True, top: int | None = 30, ax: "Axes | None" = None
+) -> "Axes":
+    """Hazard against time, with a tick wherever two survival curves cross. See `survival`."""
+    return draw_curves("hazard", *competing(designs, top), times, crossings, ax)
+
+
+def density(
+    designs: Any, times: Any = None, *, crossings: bool = True, top: int | None = 30, ax: "Axes | None" = None
+) -> "Axes":
+    """Density against time, with a tick wherever two survival curves cross. See `survival`."""
+    return draw_curves("pdf", *competing(designs, top), times, crossings, ax)
+
+
+def draw_curves(
+    quantity: str, designs: Sequence[Design], note: str, times: Any, mark: bool, ax: "Axes | None"
+) -> "Axes":
+    grid, logarithmic = spanning(designs) if times is None else _given(times)
+    curves = [getattr(design.lifetime, quantity)(grid) for design in designs]
+    ax = style.axes(ax, *style.size_with_legend([design.label for design in designs]))
+    rivals = [design[:2] for design in designs if not _is_original(design)]
+    styles = iter(style.line_styles(rivals))
+    lines = []
+    for index, (design, values) in enumerate(zip(designs, curves, strict=True)):
+        if _is_original(design):
+            look: dict[str, Any] = {"color": ax.xaxis.label.get_color(), **_ORIGINAL}
+        elif len(designs) == 1:
+            look = {"color": style.COLOURS[0], "linewidth": 2}
+        else:  # markers are staggered, so that they tell apart even curves that coincide
+            step = max(1, len(grid) // 6)
+            look = {**next(styles), "markevery": (int(step * (index * 0.382 % 1)), step)}
+        lines += ax.plot(grid, values, label=shortened(design.label, style.LONGEST_LABEL), **look)
+    if len(designs) > _CROWD:
+        lines = _leaders_first(lines, designs, grid)
+    if logarithmic:
+        ax.set_xscale("log")
+    if grid[0] < grid[-1]:
+        ax.set_xlim(grid[0], grid[-1])
+    _fit_heights(ax, quantity, np.array(curves))
+    if mark:
+        lines += _mark_crossings(ax, quantity, designs, grid)
+    style.dress(ax, "Time", _TITLES[quantity])
+    if any(design.label for design in designs):
+        style.legend(ax, lines, note)
+    return ax
+
+
+def _leaders_first(lines: "list[Line2D]", designs: Sequence[Design], grid: Array) -> "list[Line2D]":
+    """The lines in the order of their survival curves from the top, with the first few brought forward."""
+    order = np.argsort([design.lifetime.cdf(grid).sum() for design in designs], kind="stable").tolist()
+    for rank, index in enumerate(order):
+        if not _is_original(designs[index]):
+            lines[index].set(**_LEADING if rank < 5 else _TRAILING)
+    return [lines[index] for index in order]
+
+
+def _is_original(design: Design) -> bool:
+    return design.label == "original"
+
+
+def _given(times: Any) -> tuple[Array, bool]:
+    """The times in order, and whether they were spaced for a logarithmic axis."""
+    try:
+        grid = np.unique(np.asarray(times, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"times must be numbers: {error}") from None
+    if len(grid) < 2 or not np.isfinite(grid).all():
+        raise ModelError("times must hold at least two different times, all finite")
+    return grid, bool(grid[0] > 0 and grid[-1] > 30 * grid[len(grid) // 2 - 1] and len(grid) > 3)
+
+
+def spanning(designs: Sequence[Design]) -> tuple[Array, bool]:
+    """Times over which every curve falls, and whether they spread so far as to need a logarithmic axis."""
+    marks = []
+    for design in designs:
+        life = design.lifetime
+        if not life._handle.is_lifetime:
+            raise ModelError("a system that is repaired or not coherent has no life to span: give times")
+        first, last = life.sf(0.0), life.sf(math.inf)
+        if first - last > 1e-9 * first:
+            marks.append(life.isf(last + (first - last) * np.array([0.99, 0.5, 0.03])))
+    if not marks:
+        return np.linspace(0, 1, _POINTS), False
+    early, middle, late = np.clip(marks, 1e-300, 1e300).T
+    if late.max() > 30 * middle.min():
+        return np.geomspace(max(early.min(), 1e-6 * middle.min()), late.max(), _POINTS), True
+    return np.linspace(0, late.max(), _POINTS), False
+
+
+def _fit_heights(ax: "Axes", quantity: str, curves: Array) -> None:
+    finite = np.where(np.isfinite(curves), curves, 0)
+    if quantity == "sf":
+        if finite.min() < 0.5:
+            ax.set_ylim(0, 1.02)
+        return
+    highest = finite.max()
+    if quantity != "cdf" and ax.get_xscale() == "log" and highest > 0:
+        ax.set_yscale("log", nonpositive="mask")
+        ax.set_ylim(max(finite[finite > 0].min(), 1e-12 * highest) / 2, 2 * highest)
+    elif highest > 0:
+        # A pole at either end of a life would flatten the rest, so the axis stops short of it.
+        edge = max(1, finite.shape[1] // 25)
+        inner = finite[:, edge:-edge].max(initial=0)
+        has_pole = np.isinf(curves).any() and 0 < 2 * inner < highest
+        ax.set_ylim(0, 2 * inner if has_pole else 1.05 * highest)
+
+
+def survival_crossings(designs: Sequence[Design], grid: Array) -> list[tuple[Design, Design, float]]:
+    """Each pair of designs whose survival curves cross within the span of `grid`, with the time."""
+
+    def scan(design: Design) -> Array:
+        times = np.clip(scan_times(design.lifetime), grid[0], grid[-1])
+        return times[times > 0]
+
+    scans = [(design, scan(design)) for design in designs if design.lifetime._handle.is_lifetime]
+    return [
+        (first, second, time)
+        for (first, ours), (second, theirs) in itertools.combinations(scans, 2)
+        for time in crossings(first.lifetime, second.lifetime, np.union1d(ours, theirs)).tolist()
+    ]
+
+
+def _mark_crossings(ax: "Axes", quantity: str, designs: Sequence[Design], grid: Array) -> "list[Line2D]":
+    found = survival_crossings(designs, grid) if len(designs) > 1 else []
+    points = [(time, first.lifetime.sf(time)) for first, _, time in found]
+    if not points:
+        return []
+    times, levels = np.array(points).T
+    look: dict[str, Any] = {
+        "color": ax.xaxis.label.get_color(),
+        "zorder": 3,
+        "label": "survival curves cross",
+    }
+    if quantity == "sf" and len(points) <= 2 * _CROWD:
+        return ax.plot(times, levels, "o", fillstyle="none", markersize=8, markeredgewidth=1.1, **look)
+    return ax.plot(times, np.full(len(times), 0.02), "|", transform=ax.get_xaxis_transform(), **look)
