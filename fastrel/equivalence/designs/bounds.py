@@ -41,8 +41,9 @@ class Search:
 
     def _report(self, settled: float) -> None:
         digits = sum(math.log10(len(part.costs)) for part in self._parts)
+        percent = math.floor(1e4 * settled) / 100
         self._limits.progress = (
-            f"it had settled {100 * settled:.3g}% of about 10^{digits:.0f} designs of {len(self._parts)} "
+            f"it had settled {percent:g}% of about 10^{digits:.0f} designs of {len(self._parts)} "
             f"parts, and {len(self._costs):,} of those it had tried were unbeaten"
         )
 

@@ -8,7 +8,7 @@ is searched by branch and bound, over the leaves that it has left.
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -19,7 +19,11 @@ from fastrel.structure import Structure, series
 from fastrel.structure.node import as_structure
 from fastrel.system import System
 
+Node = Structure | str  # a gate, or the name of a leaf
+Key = int | str  # a gate's id, or that name
+
 _BLOCK = 1 << 20  # pairs of designs merged at once
+_CALL_OVERHEAD = 100  # designs that could be evaluated in the time that starting an evaluation takes
 _IN_SERIES = {"series": True, "cuts": True, "parallel": False, "paths": False}
 
 
@@ -43,65 +47,74 @@ def mission_front(
     return folding.fold(_of_events(system, leaves))
 
 
-def _with_parts(node: Structure, parts: Sequence[Structure]) -> Structure:
-    return Structure(node._kind, tuple(parts), node._k, node._name, node._network)
+def _key(node: Node) -> Key:
+    return node if isinstance(node, str) else id(node)
 
 
-def _of_events(system: System, leaves: Sequence[Structure]) -> Structure:
+def _inputs(node: Node) -> tuple[Node, ...]:
+    return () if isinstance(node, str) else node._inputs
+
+
+def _with_inputs(gate: Structure, inputs: Sequence[Node]) -> Structure:
+    return Structure(gate._kind, inputs, gate._k, network=gate._network)
+
+
+def _of_events(system: System, leaves: Sequence[str]) -> Structure:
     """The structure over independent events, in which a common cause is a part that its members share."""
     causes = {name: [leaf] for name, leaf in zip(system.names, leaves, strict=False)}
     shared = (members for group in system.common_cause for members in group._shared_events())
     for members, leaf in zip(shared, leaves[len(causes) :], strict=True):
         for name in members:
             causes[name].append(leaf)
-    of_name = {name: series(*parts) if parts[1:] else parts[0] for name, parts in causes.items()}
-    made: dict[int, Structure] = {}
-    for node in system.structure._walk():
-        parts = [made[id(part)] for part in node._parts]
-        made[id(node)] = of_name[node._name] if node._name else _with_parts(node, parts)
-    return made[id(system.structure)]
+    made: dict[Key, Node] = {name: series(own) if own[1:] else own[0] for name, own in causes.items()}
+    top = series(system.structure)
+    for gate in top._survey()[1]:
+        made[id(gate)] = _with_inputs(gate, [made[_key(part)] for part in gate._inputs])
+    return series(made[_key(top._inputs[0])])
 
 
-def _modules(top: Structure) -> tuple[set[int], Counter[int]]:
-    """The ids of the modules, and how often each node is used.
+def _modules(top: Structure) -> tuple[set[Key], Counter[Key]]:
+    """The modules, and how often each node is used.
 
     After Dutuit and Rauzy: in a depth-first walk, every visit to what lies under a module happens while the
     walk is inside it.
     """
     clock = itertools.count()
-    entered, left, last = {id(top): next(clock)}, {}, {}
-    uses: Counter[int] = Counter()
-    order, stack = [], [(top, iter(top._parts))]
+    entered: dict[Key, int] = {id(top): next(clock)}
+    left: dict[Key, int] = {}
+    latest: dict[Key, int] = {}
+    uses: Counter[Key] = Counter()
+    order: list[Node] = []
+    stack: list[tuple[Node, Iterator[Node]]] = [(top, iter(top._inputs))]
     while stack:
         node, parts = stack[-1]
         part = next(parts, None)
         if part is None:
-            left[id(node)] = last[id(node)] = next(clock)
+            left[_key(node)] = latest[_key(node)] = next(clock)
             order.append(stack.pop()[0])
             continue
-        uses[id(part)] += 1
-        last[id(part)] = next(clock)
-        if id(part) not in entered:
-            entered[id(part)] = last[id(part)]
-            stack.append((part, iter(part._parts)))
+        key = _key(part)
+        uses[key] += 1
+        latest[key] = next(clock)
+        if key not in entered:
+            entered[key] = latest[key]
+            stack.append((part, iter(_inputs(part))))
     modules = set()
-    earliest: dict[int, int] = {}  # with `latest`, the span of the visits to a node and to all under it
-    latest: dict[int, int] = {}
+    earliest = entered.copy()  # with `latest`, widened to span the visits to all that is under a node
     for node in order:
-        key = id(node)
-        earliest[key] = min([entered[key], *(earliest[id(part)] for part in node._parts)])
-        under: int = max([0, *(latest[id(part)] for part in node._parts)])
-        latest[key] = max(last[key], under)
-        if earliest[key] == entered[key] and under < left[key]:
+        key, under = _key(node), [_key(part) for part in _inputs(node)]
+        if all(entered[key] < earliest[part] and latest[part] < left[key] for part in under):
             modules.add(key)
+        earliest[key] = min(earliest[each] for each in (key, *under))
+        latest[key] = max(latest[each] for each in (key, *under))
     return modules, uses
 
 
-def _independent_groups(parts: Sequence[Structure]) -> list[list[Structure]]:
+def _independent_groups(parts: Sequence[Node]) -> list[list[Node]]:
     """`parts`, gathered wherever they share a leaf."""
-    groups: list[tuple[set[str], list[Structure]]] = []
+    groups: list[tuple[set[str], list[Node]]] = []
     for part in parts:
-        names, members = set(part.names), [part]
+        names, members = set(as_structure(part).names), [part]
         for touched in [group for group in groups if not names.isdisjoint(group[0])]:
             groups.remove(touched)
             touched[0].update(names)
@@ -114,42 +127,39 @@ class _Folding:
     def __init__(self, limits: Limits, components: int) -> None:
         self._limits = limits
         self._components = components
-        self._fronts: list[Front] = []  # a leaf's name is its position here
+        self._fronts: dict[Node, Front] = {}  # of each leaf
         self._joined = 0
 
-    def leaf(self, front: Front) -> Structure:
-        self._fronts.append(front)
-        return as_structure(len(self._fronts) - 1)
+    def leaf(self, front: Front) -> str:
+        name = str(len(self._fronts))
+        self._fronts[name] = front
+        return name
 
     def fold(self, top: Structure) -> Front:
         modules, uses = _modules(top)
-        folded: dict[int, Structure] = {}
-        for node in top._walk():
-            if node._name:
-                folded[id(node)] = node
-            elif node._kind == "constant":
-                folded[id(node)] = self.leaf(Front(np.zeros(1), np.array([float(node._k)]), ()))
-            elif node._kind in _IN_SERIES:
-                own = [
-                    folded[id(part)] for part in node._parts if id(part) in modules and uses[id(part)] == 1
-                ]
-                rest = [
-                    folded[id(part)] for part in node._parts if id(part) not in modules or uses[id(part)] > 1
-                ]
-                if id(node) in modules:
-                    own += [self._search(_with_parts(node, group)) for group in _independent_groups(rest)]
-                    rest = []
-                merged = [self._merge_all(own, _IN_SERIES[node._kind])] if own else []
-                folded[id(node)] = _with_parts(node, rest + merged) if rest else merged[0]
-            else:
-                left = _with_parts(node, [folded[id(part)] for part in node._parts])
-                folded[id(node)] = self._search(left) if id(node) in modules else left
-        return self._fronts[int(folded[id(top)]._name)]
+        leaves, gates = top._survey()
+        folded: dict[Key, Node] = {leaf: leaf for leaf in leaves}
+        for gate in gates:
+            own: list[Node] = []  # leaves that nothing else uses, and that merge directly
+            rest: list[Node] = []
+            for key in map(_key, gate._inputs):
+                merges = gate._kind in _IN_SERIES and key in modules and uses[key] == 1
+                (own if merges else rest).append(folded[key])
+            folded[id(gate)] = self._fold_gate(gate, own, rest, id(gate) in modules)
+        return self._fronts[folded[id(top)]]
 
-    def _merge_all(self, leaves: Sequence[Structure], in_series: bool) -> Structure:
-        first, *others = sorted(
-            (self._fronts[int(leaf._name)] for leaf in leaves), key=lambda f: len(f.costs)
-        )
+    def _fold_gate(self, gate: Structure, own: list[Node], rest: list[Node], is_module: bool) -> Node:
+        if gate._kind == "constant":
+            return self.leaf(Front(np.zeros(1), np.array([float(gate._k)]), ()))
+        if gate._kind not in _IN_SERIES:
+            return self._search(_with_inputs(gate, rest)) if is_module else _with_inputs(gate, rest)
+        if not is_module:
+            return _with_inputs(gate, [*rest, self._merge_all(own, _IN_SERIES[gate._kind])] if own else rest)
+        searched = [self._search(_with_inputs(gate, group)) for group in _independent_groups(rest)]
+        return self._merge_all([*own, *searched], _IN_SERIES[gate._kind])
+
+    def _merge_all(self, leaves: Sequence[Node], in_series: bool) -> str:
+        first, *others = sorted((self._fronts[leaf] for leaf in leaves), key=lambda front: len(front.costs))
         for other in others:
             first = self._merge(first, other, in_series)
         return self.leaf(first)
@@ -177,13 +187,13 @@ class _Folding:
         sources = ((first, pairs % width), (second, pairs // width))
         return Front(costs, values, tuple((front, rows) for front, rows in sources if front.parts))
 
-    def _search(self, module: Structure) -> Structure:
-        fronts = {name: self._fronts[int(name)] for name in module.names}
+    def _search(self, module: Structure) -> str:
+        fronts = {name: self._fronts[name] for name in module.names}
         open_names = [name for name, front in fronts.items() if front.parts]
         system = System(module, Fixed(reliability=1))
 
         def evaluate(picks: Indices) -> Array:
-            self._limits.spend(len(picks) * (1 + len(fronts) // 4))
+            self._limits.spend((len(picks) + _CALL_OVERHEAD) * (1 + len(fronts) // 4))
             values = {name: np.full(len(picks), front.values[0]) for name, front in fronts.items()}
             values.update(
                 {name: fronts[name].values[rows] for name, rows in zip(open_names, picks.T, strict=True)}
