@@ -72,6 +72,10 @@ def brute_force(system, options, budget, time):
     return designs, front
 
 
+def seeds(first, quick, count):
+    return [pytest.param(first + k, marks=[] if k < quick else [pytest.mark.slow]) for k in range(count)]
+
+
 def assert_exact(system, options, budget, time):
     designs, front = brute_force(system, options, budget, time)
     table = fr.best_designs(system, options, budget=budget, time=time)
@@ -82,12 +86,12 @@ def assert_exact(system, options, budget, time):
         assert (cost, value) == pytest.approx(designs[label], rel=1e-10, abs=0)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(0, 30, 120))
 def test_the_front_at_a_mission_time(seed):
     assert_exact(*random_problem(seed, 6), time=1.0)
 
 
-@pytest.mark.parametrize("seed", range(100, 125))
+@pytest.mark.parametrize("seed", seeds(200, 10, 40))
 def test_the_front_in_the_mean(seed):
     assert_exact(*random_problem(seed, 5), time=None)
 
