@@ -30,9 +30,9 @@ bool fr_crossing(fr_call *call, const fr_lifetime *first, const fr_lifetime *sec
         if (!log_ratio(call, first, second, high * exp(root.x), &value, &slope))
             return false;
     *time = high * exp(root.x);
-    /* A crossing is as ill-conditioned as its curves are alike; it is held to the accuracy of a factor. */
+    /* The shallower a crossing, the less its time means; it is doubted only if a printed digit may be wrong. */
     if (root.state == FR_FOUND)
         fr_doubt(call, "a crossing of two curves that almost touch", (1e-15 + first->error + second->error) / root.slope,
-                 1e-8);
+                 1e-6);
     return true;
 }

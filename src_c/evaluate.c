@@ -36,6 +36,15 @@ static bool limit_after(fr_call *call, const fr_lifetime *life, fr_output output
     return true;
 }
 
+bool fr_constant_hazard(fr_call *call, const fr_lifetime *life, double *rate)
+{
+    double hazard[3] = {0};
+    if (life->kind == FR_LAW && !fr_hazards(call, life, 3, (double[]){0, life->typical, INFINITY}, NULL, NULL, hazard))
+        return false;
+    *rate = fabs(hazard[1] / hazard[0] - 1) < 1e-14 && fabs(hazard[2] / hazard[0] - 1) < 1e-14 ? hazard[0] : 0;
+    return true;
+}
+
 bool fr_final_hazard(fr_call *call, const fr_lifetime *life, double *limit)
 {
     if (life->kind == FR_LAW)

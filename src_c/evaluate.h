@@ -35,6 +35,9 @@ static inline bool fr_hazards(fr_call *call, const fr_lifetime *life, size_t n, 
     return fr_run(call, life, &request);
 }
 
+/* The rate of a law that is exponential, under whatever name; otherwise 0. */
+bool fr_constant_hazard(fr_call *call, const fr_lifetime *life, double *rate);
+
 /* The limit of the hazard at infinity. */
 bool fr_final_hazard(fr_call *call, const fr_lifetime *life, double *limit);
 

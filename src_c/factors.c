@@ -123,8 +123,13 @@ static bool check(fr_call *call, const fr_reduction *reduction)
 
 static cell new_cell(const fr_reduction *reduction, double as_it_is, double exposure)
 {
+    double fitted = reduction->target_error + reduction->system->error;
+    /* A fitted target is the system with spares. If they gain little, their share of it is small, and so is
+     * the effect of their error; the system's own fits are the same on both sides. */
+    if (reduction->target_error > 0)
+        fitted *= fr_min(10 * fabs(as_it_is), 1);
     return (cell){.as_it_is = as_it_is, .on_parameter = is_parameter(reduction->on),
-                  .noise = ROUNDING + (reduction->target_error + reduction->system->error) / fr_max(exposure, 1)};
+                  .noise = ROUNDING + fitted / fr_max(exposure, 1)};
 }
 
 /* The shortfalls of the cells `which`, each in a lane of its own with its own factor. */

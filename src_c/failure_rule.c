@@ -7,7 +7,8 @@
 #include "simd/coefficients.h"
 
 /* Panels meet at these shares of all the failures that come after time zero. The last ends the range. */
-static const double shares[] = {1e-12, 1e-6, 1e-3, 0.03, 0.2, 0.5, 0.8, 0.97, 1 - 1e-3, 1 - 1e-6, 1 - 1e-13};
+static const double shares[] = {1e-12, 1e-6, 1e-3, 0.03, 0.2, 0.5, 0.8, 0.97, 1 - 1e-3, 1 - 1e-6,
+                                1 - 1e-9, 1 - 1e-11, 1 - 1e-13};
 enum { KNOTS = sizeof shares / sizeof *shares };
 
 static bool density(fr_call *call, void *life, fr_nodes *nodes)

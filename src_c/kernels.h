@@ -21,7 +21,7 @@ typedef struct fr_kernels {
      * by which the sums are scaled. */
     double (*collect)(fr_nodes *nodes, int n_integrands, double shift, bool strict, fr_panel *panels, size_t n_panels);
     /* The integrands of a convolution, from the values of its lifetimes. */
-    void (*weigh)(const fr_handover_values *values, fr_loss loss, double time_scale, fr_nodes *nodes);
+    void (*weigh)(const fr_handover_values *values, const fr_weighing *weighing, fr_nodes *nodes);
 } fr_kernels;
 
 /* The kernels for the widest instruction set of this processor, or for the one that FASTREL_SIMD names. */

@@ -45,6 +45,7 @@ typedef struct fr_power {
     double scale;
     double pivot;       /* 0, or the number by which a steep or located law divides before its own log */
     fr_exact log_scale; /* of the scale, or of scale / pivot */
+    fr_exact offset;    /* -shape * log_scale, with an exact high part */
 } fr_power;
 
 struct fr_law {

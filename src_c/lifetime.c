@@ -66,11 +66,6 @@ fr_lifetime *fr_new_lifetime(fr_call *call, fr_kind kind, fr_lifetime *const *pa
     return life;
 }
 
-bool fr_is_exponential(const fr_lifetime *life)
-{
-    return life->kind == FR_LAW && strcmp(life->law.type->name, "exponential") == 0;
-}
-
 bool fr_require_lifetime(fr_call *call, const fr_lifetime *life, const char *what)
 {
     return !life->flaw || fr_fail(call, FASTREL_INVALID,

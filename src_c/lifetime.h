@@ -99,8 +99,6 @@ fr_lifetime *fr_external(fr_call *call, fr_hazards_function hazards, void *conte
 fr_lifetime *fr_new_lifetime(fr_call *call, fr_kind kind, fr_lifetime *const *parts, size_t n_parts);
 fr_lifetime *fr_scaled(fr_call *call, const fr_lifetime *life, double factor, const char *on);
 
-bool fr_is_exponential(const fr_lifetime *life);
-
 /* Fails, saying that `what` needs a lifetime and why this is none, unless it is one. */
 bool fr_require_lifetime(fr_call *call, const fr_lifetime *life, const char *what);
 

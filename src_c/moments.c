@@ -60,8 +60,13 @@ static bool survey(fr_call *call, moment *m)
     int gone = 0;
     while (gone < SCANS - 1 && m->exposure[gone] < 690)
         gone++;
-    if (m->in_logs || m->order * m->log_after[gone] - 690 < m->floor - NEGLIGIBLE)
+    if (m->in_logs)
         return true;
+    if (m->order * m->log_after[gone] - 690 < m->floor - NEGLIGIBLE) {
+        while (gone < SCANS && m->exposure[gone] >= 690) /* it falls faster than any power that matters */
+            m->exposure[gone++] = INFINITY;
+        return true;
+    }
     m->in_logs = true;
     return scan(call, m);
 }
@@ -93,8 +98,12 @@ static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
                                  (m->order - 1) * (log(fabs(past)) - log_unit) - (log(nodes->distance[i]) - log_unit);
             weight[i] = m->order;
         } else {
+            /* The other two integrands give the mean's distance from the centre. */
+            double first_order = (past < 0 ? failure[i] : weight[i]) * (nodes->distance[i] / m->unit);
             nodes->exposure[i] = 0;
-            weight[i] = 2 * (past < 0 ? failure[i] : weight[i]) * (fabs(past) / m->unit) * (nodes->distance[i] / m->unit);
+            weight[i] = 2 * first_order * (fabs(past) / m->unit);
+            nodes->weight[1][i] = past < 0 ? 0 : first_order;
+            nodes->weight[2][i] = past < 0 ? first_order : 0;
         }
     }
     return true;
@@ -112,7 +121,8 @@ static bool heavy_tail(fr_call *call, const moment *m, fr_integral *tail)
     double doubt = power * (2e-13 + 4 * m->life->error);
     if (margin > doubt) {
         tail->value = exp(m->order * m->log_after[SCANS - 1] - exposure[1]) * m->order / margin;
-        tail->error = tail->value * fr_min((fabs(rise) + doubt / 1000) / margin * (1 + 1 / (46 * margin)), 1);
+        if (tail->value > 0)
+            tail->error = tail->value * fr_min((fabs(rise) + doubt / 1000) / margin * (1 + 1 / (46 * margin)), 1);
     } else {
         tail->value = INFINITY;
         if (rise > 1000 * doubt) /* it would converge, but only after the last floating-point time */
@@ -139,12 +149,17 @@ static bool moment_about(fr_call *call, const fr_lifetime *life, double order, d
     m.unit = top ? fr_max(exp(m.floor / order), 1 / LATEST) : centre;
     double nearest = fr_max(m.unit * exp(-30 / fr_min(order, 1)), 1e-305);
     fr_knots peak = {&(fr_time){centre, m.after[m.peak]}, 1};
-    fr_quadrature q = {.integrand = integrand, .context = &m, .n_integrands = 1, .tolerance = 2e-11, .strict = true};
+    /* A variance is taken about the mean as rounded, which shows if the law is narrow enough. */
+    bool recentre = centre > 1e5 * m.unit && !m.in_logs;
+    fr_quadrature q = {.integrand = integrand, .context = &m, .n_integrands = recentre ? 3 : 1, .tolerance = 2e-11,
+                       .strict = true};
     bool done = (centre == 0 || fr_add_range(call, &q, 0, centre, true, breaks, (fr_knots){0}, nearest)) &&
                 fr_add_range(call, &q, centre, m.after[top], false, breaks, peak, nearest) && fr_integrate(call, &q);
     fr_free_quadrature(&q);
     if (!done)
         return false;
+    if (recentre)
+        q.value[0] = fr_max(q.value[0] - (q.value[1] - q.value[2]) * (q.value[1] - q.value[2]), 0);
     double scale = order == 1 ? m.unit : pow(m.unit, order), shrink = q.shift == 0 ? 1 : exp(-q.shift);
     result->value += q.value[0] * shrink * scale;
     result->error += q.error[0] * shrink * scale + (life->error + 2e-16) * result->value;

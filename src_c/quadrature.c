@@ -153,6 +153,7 @@ static double add_up(fr_quadrature *q, double *allowed)
 {
     /* Beyond a survival of 1e-100, exp(-230), only the logarithm need keep its digits. */
     double tolerance = q->tolerance * (q->shift > 230 && q->shift < INFINITY ? q->shift / 230 : 1), worst = 0;
+    double known = q->known[0] > 0 && q->known_shift < INFINITY ? exp(fr_min(q->shift - q->known_shift, 600)) : 0;
     for (int which = 0; which < q->n_integrands; which++) {
         double value = 0, error = 0;
         for (const fr_panel *panel = q->panels; panel < q->panels + q->n_panels; panel++)
@@ -162,7 +163,10 @@ static double add_up(fr_quadrature *q, double *allowed)
             }
         q->value[which] = value;
         q->error[which] = error;
-        allowed[which] = tolerance * value + 1e-300;
+        if (which < FR_SCALED)
+            allowed[which] = tolerance * value + (known > 0 ? q->tolerance * known * q->known[which] : 0) + 1e-300;
+        else
+            allowed[which] = fr_min(q->shift, q->known_shift) > 300 ? INFINITY : q->tolerance * value + 1e-300;
         worst = fr_max(error / allowed[which], worst);
     }
     return worst;

@@ -49,6 +49,9 @@ typedef struct fr_quadrature {
     double tolerance; /* relative */
     bool strict;      /* do not count on smoothness when estimating errors */
     bool panels_only; /* extend each side until its rest is negligible, in place of summing it */
+    /* What the caller will add to the scaled integrals: known * exp(-known_shift). They need be accurate only
+     * beside that. If it too is below 1e-100, the third integral is a certain failure, and is not refined. */
+    double known_shift, known[FR_SCALED];
 
     /* Results. */
     double shift, value[FR_INTEGRANDS], error[FR_INTEGRANDS];

@@ -45,7 +45,6 @@ static bool subtract(fr_call *call, fr_quadrature *q, const aged *at, double tim
 static bool remaining(fr_call *call, const fr_lifetime *life, size_t n, const double *time, const double *low,
                       double *exposure, double *rate)
 {
-    (void)low;
     const aged *at = life->context;
     fr_quadrature q = {.integrand = hazard, .context = life->parts[0], .n_integrands = 1,
                        .tolerance = 1e-14 + life->error / 10};
@@ -57,6 +56,9 @@ static bool remaining(fr_call *call, const fr_lifetime *life, size_t n, const do
             exposure[i] = exposure[0];
         else
             going = subtract(call, &q, at, time[i], &exposure[i]);
+    for (size_t i = 0; going && i < n; i++)
+        if (fabs(low[i] * rate[i]) < exposure[i])
+            exposure[i] += low[i] * rate[i];
     fr_free_quadrature(&q);
     return going;
 }

@@ -6,6 +6,8 @@ enum { TIME, TIME_LOW, LOG_HIGH, LOG_LOW };
 enum { EXPOSURE, RATE };
 enum { SURVIVAL, FAILURE, DENSITY, EXPONENT, PLANES = 2 * EXPONENT };
 
+enum { LONGEST_BLOCK = 256 }; /* times */
+
 /* A survival below this may have lost digits, or terms, to underflow. */
 #define UNDERFLOWING 1e-280
 
@@ -21,6 +23,7 @@ typedef struct block {
     size_t vectors;     /* in this block */
     size_t stride;      /* between slots, in vectors */
     size_t plane;       /* between planes, so that the planes in use are close together */
+    uintptr_t next_times, results; /* addresses to prefetch, which need not be valid */
     vd *slots;
     vd *underflowed;    /* not zero in the lanes that the wide pass must do again */
 } block;
@@ -35,32 +38,46 @@ INLINE vd requested(const block *b, const double *array, size_t i)
     return load_some(array + b->start + i * LANES, b->left - i * LANES);
 }
 
+/* Called from a long loop, this hides the wait for the next block's times and for this block's results. */
+INLINE void fetch_ahead(const block *b, size_t i)
+{
+    __builtin_prefetch((const void *)(b->next_times + i * sizeof(vd)));
+    __builtin_prefetch((const void *)(b->results + i * sizeof(vd)), 1);
+}
+
 INLINE vd factor_of(const block *b, const fr_lifetime *life, size_t i)
 {
     return life->factor == FR_EACH_LANE ? requested(b, b->request->factor, i) : splat(life->factor);
 }
 
 /* Negative and NaN times run as zero, and are put right with the results. */
-INLINE void set_time(const block *b, const fr_instruction *step, size_t i, v2 time, bool has_low)
+INLINE void set_time(const block *b, uint32_t clock, size_t i, v2 time)
 {
-    time = (v2){most(time.high, ZERO), has_low ? choose(below(ZERO, time.high), time.low, ZERO) : ZERO};
-    slot(b, step->out, TIME)[i] = time.high;
-    slot(b, step->out, TIME_LOW)[i] = time.low;
-    if (step->with_log) {
-        v2 log = has_low ? log_of_time(time) : v_log2part(time.high);
-        slot(b, step->out, LOG_HIGH)[i] = log.high;
-        slot(b, step->out, LOG_LOW)[i] = log.low;
-    }
+    slot(b, clock, TIME)[i] = most(time.high, ZERO);
+    slot(b, clock, TIME_LOW)[i] = choose(below(ZERO, time.high), time.low, ZERO);
+}
+
+static void take_log(const block *b, const fr_instruction *step, bool has_low)
+{
+    if (!step->with_log)
+        return;
+    vd scratch[LONGEST_BLOCK / LANES], *low = slot(b, step->out, LOG_LOW);
+    const vd *time = slot(b, step->out, TIME), *time_low = slot(b, step->out, TIME_LOW);
+    log_of_block(b->vectors, time, slot(b, step->out, LOG_HIGH), low, scratch);
+    if (has_low)
+        EACH(i, b) low[i] += finite_or_zero(time_low[i] / time[i]);
 }
 
 static void run_clock(const block *shared, const fr_instruction *step)
 {
     const block copy = *shared, *b = &copy;
     const double *time = b->request->time, *offset = b->request->offset;
+    uint32_t clock = step->out;
     if (offset)
-        EACH(i, b) set_time(b, step, i, exact_sum(requested(b, time, i), requested(b, offset, i)), true);
+        EACH(i, b) set_time(b, clock, i, exact_sum(requested(b, time, i), requested(b, offset, i)));
     else
-        EACH(i, b) set_time(b, step, i, (v2){requested(b, time, i), ZERO}, false);
+        EACH(i, b) set_time(b, clock, i, (v2){requested(b, time, i), ZERO});
+    take_log(shared, step, offset != NULL);
 }
 
 INLINE v2 time_in(const block *b, uint32_t clock, size_t i)
@@ -88,8 +105,9 @@ static void run_retime(const block *b, const fr_instruction *step)
             v2 anchored = retime(time, outside, splat(life->factor), inside);
             result = (v2){choose(near, anchored.high, result.high), choose(near, anchored.low, result.low)};
         }
-        set_time(b, step, i, result, true);
+        set_time(b, step->out, i, result);
     }
+    take_log(b, step, true);
 }
 
 /* A law with one parameter multiplied by each lane's factor. NaN where that leaves the parameter's range. */
@@ -147,7 +165,8 @@ static bool run_hazard_step(const block *b, const fr_instruction *step)
         run_retime(b, step);
         break;
     case FR_OP_HAZARD_CLOCK:
-        EACH(i, b) set_time(b, step, i, (v2){slot(b, step->in[0], EXPOSURE)[i], ZERO}, false);
+        EACH(i, b) set_time(b, step->out, i, (v2){slot(b, step->in[0], EXPOSURE)[i], ZERO});
+        take_log(b, step, false);
         break;
     case FR_OP_MULTIPLY:
         for (int plane = 0; plane < planes; plane++)

@@ -4,14 +4,19 @@
 
 /* (exp(r) - 1 - r) / r^2 for |r| <= ln(2) / 2; error 1.4e-18 */
 static const double exp_whole[11] = {
-    0x1.0000000000000p-1, 0x1.5555555555557p-3, 0x1.5555555555556p-5, 0x1.11111111100dcp-7,
-    0x1.6c16c16c162d4p-10, 0x1.a01a01abe7fe1p-13, 0x1.a01a01a6d889cp-16, 0x1.71de0231960ebp-19,
-    0x1.27e4db646b17ep-22, 0x1.af4de97ca4194p-26, 0x1.1f730349868cep-29};
+    0x1.0000000000000p-1, 0x1.5555555555557p-3, 0x1.5555555555556p-5, 0x1.11111111100bep-7,
+    0x1.6c16c16c162c3p-10, 0x1.a01a01abf85abp-13, 0x1.a01a01a6e1e2ap-16, 0x1.71de01fdbf9cap-19,
+    0x1.27e4db46cddd1p-22, 0x1.af4e554377204p-26, 0x1.1f7340dbc337ep-29};
 
-/* The same for |r| <= ln(2) / 32; error 8.0e-17 */
-static const double exp_sixteenth[6] = {
-    0x1.0000000000001p-1, 0x1.5555555555556p-3, 0x1.55555554e93b7p-5, 0x1.11111110e1059p-7,
-    0x1.6c17ed5c1f49ep-10, 0x1.a01b0c3c80bbcp-13};
+/* The same for |r| <= ln(2) / 32; error 6.3e-14 */
+static const double exp_sixteenth[5] = {
+    0x1.0000000000000p-1, 0x1.55555554d6914p-3, 0x1.5555555515f35p-5, 0x1.111211d822e44p-7,
+    0x1.6c17c233120b6p-10};
+
+/* The same, good relative to r; error 8.7e-17 */
+static const double expm1_sixteenth[6] = {
+    0x1.0000000000001p-1, 0x1.5555555555556p-3, 0x1.55555554e33e7p-5, 0x1.11111110de5c4p-7,
+    0x1.6c17f58e1e9fbp-10, 0x1.a01b138562aa7p-13};
 
 /* 2^(j / 16) */
 static const double exp_table[16] = {

@@ -117,7 +117,8 @@ STEP void OWN(probabilities)(const block *b, carried what, uint32_t to, uint32_t
     vd *out = slot(b, to, 0);
     const vd *exposure = slot(b, from, EXPOSURE), *rate = slot(b, from, RATE);
     EACH(i, b) {
-        reduced x = reduce(-exposure[i], ZERO, false);
+        reduced x = reduce(-exposure[i]);
+        fetch_ahead(b, i);
 #if WIDE
         number survival = wide_survival(exposure[i]);
 #else
@@ -155,6 +156,9 @@ static void OWN(hazards)(const block *b, uint32_t to, uint32_t from)
             vd rate = wide_value((wide){density.mantissa / survival.mantissa, density.exponent - survival.exponent});
 #else
             vd rate = density / survival;
+            /* Late in a heavy tail the density underflows long before survival does. */
+            tiny = below(density, splat(UNDERFLOWING)) & below(survival, splat(1e-8));
+            b->underflowed[i] = choose(tiny, ONE, b->underflowed[i]);
 #endif
             slot(b, to, RATE)[i] = choose(equal(exposure, INF), INF, rate);
         }

@@ -23,66 +23,94 @@ INLINE vd times_power_of_two(vd x, vd n)
 #endif
 }
 
-/* exp(x) = 2^floor(n) * base * (1 + rest), and `rounding` is the relative error of `base`. */
+/* exp(x) = 2^floor(n) * base * exp(r), where `base` is the table's entry at `index`, or 1 without AVX-512. */
 typedef struct reduced {
-    vd n, base, rest, rounding;
+    vd n, index, r;
 } reduced;
 
-INLINE reduced reduce(vd high, vd low, bool has_low)
+/* Reduces high + low, of which `about` is an estimate to within 1e-4. */
+INLINE reduced reduce_near(vd about, vd high, vd low, bool has_low)
 {
     const double rounder = LANES == 8 ? ROUNDER / 16 : ROUNDER;
-    vd shifted = mul_add(has_low ? high + low : high, splat(0x1.71547652b82fep0), splat(rounder));
+    vd shifted = mul_add(about, splat(0x1.71547652b82fep0), splat(rounder));
     vd n = shifted - rounder, r = mul_add(n, splat(-FR_LN2_HIGH), high);
     r = has_low ? r + mul_add(n, splat(-FR_LN2_LOW), low) : mul_add(n, splat(-FR_LN2_LOW), r);
     /* Far out of range r is rubbish or NaN; bounded, it lets n alone give 0, infinity or NaN. */
-    r = least(most(r, splat(-0.5)), splat(0.5));
 #if LANES == 8
-    __m512i j = (__m512i)shifted;
-    return (reduced){n, _mm512_permutex2var_pd(load(exp_table), j, load(exp_table + 8)),
-                     mul_add(r * r, polynomial(exp_sixteenth, COUNT(exp_sixteenth), r), r),
-                     _mm512_permutex2var_pd(load(exp_table_rest), j, load(exp_table_rest + 8))};
+    return (reduced){n, shifted, _mm512_range_pd(r, splat(0.5), 2)};
 #else
-    vd rest = mul_add(r * r, polynomial(exp_whole, COUNT(exp_whole), r), r);
-    return (reduced){n, ONE, choose(equal(n, n), rest, n), ZERO};
+    return (reduced){n, shifted, least(most(r, splat(-0.5)), splat(0.5))};
 #endif
 }
 
+INLINE reduced reduce(vd x) { return reduce_near(x, x, ZERO, false); }
+INLINE reduced reduce2part(vd high, vd low) { return reduce_near(high + low, high, low, true); }
+
+#if LANES == 8
+INLINE vd entry(const double *table, vd index) { return _mm512_permutex2var_pd(load(table), (__m512i)index, load(table + 8)); }
+
 INLINE vd exp_of(reduced x)
 {
-    return times_power_of_two(LANES == 8 ? mul_add(x.base, x.rest, x.base) : x.rest + 1, x.n);
+    vd base = entry(exp_table, x.index);
+    return times_power_of_two(mul_add(base * x.r, mul_add(x.r, horner(exp_sixteenth, COUNT(exp_sixteenth), x.r), ONE), base), x.n);
 }
 
 /* Not for results that overflow. */
 INLINE vd expm1_of(reduced x)
 {
-    vd scale = times_power_of_two(x.base, x.n);
-    return mul_add(scale, LANES == 8 ? x.rest + x.rounding : x.rest, scale - 1);
+    vd scale = times_power_of_two(entry(exp_table, x.index), x.n);
+    vd rest = mul_add(x.r * x.r, horner(expm1_sixteenth, COUNT(expm1_sixteenth), x.r), x.r);
+    return mul_add(scale, rest + entry(exp_table_rest, x.index), scale - 1);
+}
+#else
+INLINE vd exp_rest(reduced x)
+{
+    /* Scaling drops a NaN, so it is put back here. */
+    return (vd)((vu)mul_add(x.r * x.r, polynomial(exp_whole, COUNT(exp_whole), x.r), x.r) | (vu)(x.n != x.n));
 }
 
+INLINE vd exp_of(reduced x) { return times_power_of_two(exp_rest(x) + 1, x.n); }
+
+INLINE vd expm1_of(reduced x)
+{
+    vd scale = times_power_of_two(ONE, x.n);
+    return mul_add(scale, exp_rest(x), scale - 1);
+}
+#endif
+
 /* Worst measured error: 1.0 ulp. */
-INLINE vd v_exp(vd x) { return exp_of(reduce(x, ZERO, false)); }
-INLINE vd v_exp2part(vd high, vd low) { return exp_of(reduce(high, low, true)); }
+INLINE vd v_exp(vd x) { return exp_of(reduce(x)); }
+INLINE vd v_exp2part(vd high, vd low) { return exp_of(reduce2part(high, low)); }
 
 INLINE vd expm1_anywhere(reduced x) { return choose(below(splat(60), x.n), exp_of(x), expm1_of(x)); }
 
 /* Worst measured error: 2 ulp. */
-INLINE vd v_expm1(vd x) { return expm1_anywhere(reduce(x, ZERO, false)); }
+INLINE vd v_expm1(vd x) { return expm1_anywhere(reduce(x)); }
 
 /* 1 - exp(-x) for x >= 0: the probability of failure at a cumulative hazard of x. */
-INLINE vd failed_by(vd x) { return ZERO - expm1_of(reduce(-x, ZERO, false)); }
+INLINE vd failed_by(vd x) { return ZERO - expm1_of(reduce(-x)); }
 
-/* f - log(1 + f), for 1 + f between sqrt(1/2) and sqrt(2). */
-INLINE vd log_shortfall(vd f)
+/* f - log(1 + f), for 1 + f between sqrt(1/2) and sqrt(2), given s = f / (2 + f). */
+INLINE vd log_shortfall_given(vd f, vd s)
 {
-    vd s = f / (f + 2), square = s * s, half = 0.5 * f * f;
+    vd square = s * s, half = 0.5 * f * f;
     return mul_add(-s, mul_add(square, polynomial(log_series, COUNT(log_series), square), half), half);
 }
+
+INLINE vd log_shortfall(vd f) { return log_shortfall_given(f, f / (f + 2)); }
 
 INLINE vm near_one(vd f) { return below(splat(-0.2928), f) & below(f, splat(0.4142)); }
 
 /* x = 2^exponent * (1 + f) for a finite x > 0, with f in the range of log_shortfall. */
 INLINE vd split_exponent(vd x, vd *exponent)
 {
+#if LANES == 8
+    vd mantissa = _mm512_getmant_pd(x, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero);
+    vm upper = below(splat(0x1.6a09e667f3bcdp0), mantissa);
+    *exponent = _mm512_getexp_pd(x);
+    *exponent = _mm512_mask_add_pd(*exponent, upper, *exponent, ONE);
+    return _mm512_mask_mul_pd(mantissa, upper, mantissa, splat(0.5)) - 1;
+#else
     const uint64_t root_half = 0x3fe6a09e667f3bcd, one = 0x3ff0000000000000, fraction = (1ULL << 52) - 1;
     vm subnormal = below(x, splat(DBL_MIN));
     vd bias = splat(0x1p52 + 1023);
@@ -93,6 +121,7 @@ INLINE vd split_exponent(vd x, vd *exponent)
     vu bits = (vu)x + (one - root_half);
     *exponent = (vd)((bits >> 52) | (vu)splat(0x1p52)) - bias;
     return (vd)((bits & fraction) + root_half) - 1;
+#endif
 }
 
 INLINE vm ordinary(vd x) { return below(ZERO, x) & below(x, INF); }
@@ -118,18 +147,48 @@ INLINE vd v_log1p(vd x)
     return choose(below(magnitude(x), splat(0x1p-53)), x, log_plus(sum.high, sum.low / sum.high));
 }
 
+INLINE v2 join_log(vd exponent, vd f, vd s)
+{
+    vd whole = exponent * FR_LN2_HIGH, small = mul_add(exponent, splat(FR_LN2_LOW), -log_shortfall_given(f, s));
+    vd high = ((whole + f) + small + FR_SHORTEN) - FR_SHORTEN;
+    return (v2){high, ((whole - high) + f) + small};
+}
+
+INLINE v2 with_limits(vd x, v2 log)
+{
+    vd limit = choose(below(ZERO, x), splat(LOG_OF_INFINITY), splat(-LOG_OF_INFINITY));
+    return (v2){choose(ordinary(x), log.high, limit), choose(ordinary(x), log.low, ZERO)};
+}
+
 /* log x for x >= 0, to within 2e-17, with a short high part (see FR_SHORTEN). */
 INLINE v2 v_log2part(vd x)
 {
     vd exponent, f = split_exponent(x, &exponent);
-    vd whole = exponent * FR_LN2_HIGH, small = mul_add(exponent, splat(FR_LN2_LOW), -log_shortfall(f));
-    vd high = ((whole + f) + small + FR_SHORTEN) - FR_SHORTEN, low = ((whole - high) + f) + small;
-    if (RARELY(any(not(ordinary(x))))) {
-        vd limit = choose(below(ZERO, x), splat(LOG_OF_INFINITY), splat(-LOG_OF_INFINITY));
-        high = choose(ordinary(x), high, limit);
-        low = choose(ordinary(x), low, ZERO);
+    v2 log = join_log(exponent, f, f / (f + 2));
+    return RARELY(any(not(ordinary(x)))) ? with_limits(x, log) : log;
+}
+
+/* The same for a block. Its chain of operations is too long for a processor to overlap one vector with the
+ * next, so it is cut in two at the division. */
+static void log_of_block(size_t vectors, const vd *restrict x, vd *restrict high, vd *restrict low, vd *restrict scratch)
+{
+    vd lowest = INF, highest = ZERO;
+    for (size_t i = 0; i < vectors; i++) {
+        lowest = least(lowest, x[i]);
+        highest = most(highest, x[i]);
+        vd f = low[i] = split_exponent(x[i], &high[i]);
+        scratch[i] = f / (f + 2);
     }
-    return (v2){high, low};
+    for (size_t i = 0; i < vectors; i++) {
+        v2 log = join_log(high[i], low[i], scratch[i]);
+        high[i] = log.high;
+        low[i] = log.low;
+    }
+    for (size_t i = 0; i < vectors && RARELY(any(not(ordinary(lowest) & ordinary(highest)))); i++) {
+        v2 log = with_limits(x[i], (v2){high[i], low[i]});
+        high[i] = log.high;
+        low[i] = log.low;
+    }
 }
 
 /* -log(survival), taken from whichever of the pair holds the digits. */

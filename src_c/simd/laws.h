@@ -185,11 +185,11 @@ INLINE hazards exponentiated_weibull(const fr_law *law, instant t, bool with_rat
     raised base = raise_time(&law->power, t, with_rate);
     /* Where the Weibull's own failure probability or survival underflows, its leading term is exact. */
     vm early = below(base.value, splat(1e-20)), late = below(splat(50 + fabs(law->c[0])), base.value);
-    reduced weibull_survival = reduce(-base.value, ZERO, false);
+    reduced weibull_survival = reduce(-base.value);
     vd weibull_failure = -expm1_of(weibull_survival);
     vd depth = law->p[2] * choose(early, -(base.log.high + base.log.low),
                                   exposure_of(weibull_failure, exp_of(weibull_survival)));
-    reduced failure = reduce(-depth, ZERO, false);
+    reduced failure = reduce(-depth);
     hazards result = {choose(late, base.value - law->c[0], exposure_of(-expm1_of(failure), exp_of(failure))), ZERO};
     if (with_rate) {
         double shape = law->p[0] * law->p[2];
@@ -213,7 +213,7 @@ INLINE hazards gompertz(const fr_law *law, instant t, bool with_rate)
     if (b == 0)
         return exponential(law, t, with_rate);
     v2 growth = exact_product(t.time.high, splat(b));
-    reduced x = reduce(growth.high, growth.low + b * t.time.low, true);
+    reduced x = reduce2part(growth.high, growth.low + b * t.time.low);
     return (hazards){a / b * expm1_anywhere(x) + 0.0, a * exp_of(x)};
 }
 
@@ -268,18 +268,22 @@ INLINE hazards inspected(const fr_law *law, instant t, bool with_rate)
     return (hazards){exposure, ZERO};
 }
 
-/* Defines run_<formula>: the formula over a block, compiled with and without the hazard. */
+/* Defines run_<formula>: the formula over a block. */
 #define OVER_A_BLOCK(formula)                                                                              \
     static void run_##formula(const fr_law *shared, fr_clock clock, size_t vectors, double *exposure,      \
                               double *hazard)                                                              \
     {                                                                                                      \
         const fr_law law = *shared; /* a copy, which no store can alias, stays in registers */             \
-        for (size_t i = 0; !hazard && i < vectors * LANES; i += LANES)                                     \
-            store(exposure + i, formula(&law, instant_at(clock, i), false).exposure);                      \
-        for (size_t i = 0; hazard && i < vectors * LANES; i += LANES) {                                    \
-            hazards result = formula(&law, instant_at(clock, i), true);                                    \
+        if (!hazard && law.start == 0 && law.power.pivot == 0) { /* the usual case, free of branches */    \
+            for (size_t i = 0; i < vectors * LANES; i += LANES)                                            \
+                store(exposure + i, formula(&law, instant_at(clock, i), false).exposure);                  \
+            return;                                                                                        \
+        }                                                                                                  \
+        for (size_t i = 0; i < vectors * LANES; i += LANES) {                                              \
+            hazards result = formula(&law, instant_at(clock, i), hazard != NULL);                          \
             store(exposure + i, result.exposure);                                                          \
-            store(hazard + i, result.rate);                                                                \
+            if (hazard)                                                                                    \
+                store(hazard + i, result.rate);                                                            \
         }                                                                                                  \
     }
 

@@ -63,8 +63,10 @@ static double collect(fr_nodes *nodes, int n_integrands, double shift, bool stri
     return shift;
 }
 
-static void weigh(const fr_handover_values *values, fr_loss loss, double time_scale, fr_nodes *nodes)
+static void weigh(const fr_handover_values *values, const fr_weighing *weighing, fr_nodes *nodes)
 {
+    const fr_weighing now = *weighing;
+    fr_loss loss = now.loss;
     for (size_t i = 0; i < nodes->n; i += LANES) {
         vd first = load(values->first + i), spare = load(values->spare + i), changeover = load(values->changeover + i);
         vd rate = load(values->first_rate + i), spare_rate = load(values->spare_rate + i);
@@ -72,7 +74,10 @@ static void weigh(const fr_handover_values *values, fr_loss loss, double time_sc
         store(nodes->exposure + i, first + spare + changeover);
         store(nodes->weight[0] + i, mass);
         /* Paired so, neither product leaves the range of doubles. */
-        store(nodes->weight[1] + i, (most(rate, spare_rate) * distance) * (least(rate, spare_rate) * time_scale));
+        vd density = (most(rate, spare_rate) * distance) * (least(rate, spare_rate) * now.time_scale);
+        if (loss == FR_DEAD_SWITCH)
+            density *= now.last_chance + (1 - now.last_chance) * failed_by(most(now.switch_now - changeover, ZERO));
+        store(nodes->weight[1] + i, density);
 
         vd fails = loss == FR_ANY_FAILURE ? spare + changeover : changeover;
         vd lasts = loss == FR_ANY_FAILURE ? first : first + (loss == FR_DEAD_SWITCH ? spare : load(values->waiting + i));

@@ -28,6 +28,8 @@ static void set_power(fr_law *law, double shape, double scale)
         law->power.pivot = scale;
     else if (scale != 1)
         law->power.log_scale = fr_exact_log(scale);
+    fr_exact log = law->power.log_scale;
+    law->power.offset = (fr_exact){-high * log.high, -(shape - high) * log.high - shape * log.low};
     law->typical = scale;
 }
 
@@ -73,13 +75,23 @@ typedef struct raised {
 
 INLINE raised raise_time(const fr_power *power, instant t, bool with_slope)
 {
-    v2 ratio = log_ratio(power, t), z = times_shape(power, ratio);
-    raised result = {z, v_exp2part(z.high, z.low), ZERO};
+    raised result;
+    if (RARELY(power->pivot)) {
+        result.log = times_shape(power, log_ratio(power, t));
+        result.value = v_exp2part(result.log.high, result.log.low);
+    } else { /* the same in fewer operations: this is the hottest loop of most systems */
+        result.log.high = mul_add(t.log.high, splat(power->split.high), splat(power->offset.high));
+        result.log.low = mul_add(t.log.high, splat(power->split.low),
+                                 mul_add(t.log.low, splat(power->shape), splat(power->offset.low)));
+        result.value = exp_of(reduce_near(result.log.high, result.log.high, result.log.low, true));
+    }
+    result.slope = ZERO;
     if (with_slope) {
         result.slope = result.value / t.time.high * power->shape;
         /* The slope may be in range where the power is not. */
         vm extreme = not(below(splat(1e-300), result.value) & below(result.value, INF));
         if (RARELY(any(extreme))) {
+            v2 z = result.log, ratio = log_ratio(power, t);
             vd direct = v_exp2part(z.high - ratio.high, z.low - ratio.low) * (power->shape / power->scale);
             result.slope = choose(extreme, direct, result.slope);
         }

@@ -1,9 +1,10 @@
 /* Runs a program over a request, one block at a time. */
 
 /* Blocks are as long as the cache allows: the first level for small programs, the second for large ones. */
-static size_t times_per_block(size_t slots)
+static size_t times_per_block(size_t slots, carried what)
 {
-    return slots <= 24 ? 128 : slots <= 64 ? 64 : slots <= 2048 ? 32 : slots <= 100000 ? 16 : 8;
+    size_t arrays = 3 + slots * (what < BOTH ? 1 : what);
+    return arrays <= 18 ? LONGEST_BLOCK : arrays <= 36 ? 128 : arrays <= 64 ? 64 : slots <= 2048 ? 32 : slots <= 100000 ? 16 : 8;
 }
 
 static int result_plane(fr_output output) { return output == FR_FAILURE ? FAILURE : output == FR_DENSITY ? DENSITY : 0; }
@@ -67,11 +68,11 @@ static bool run(fr_call *call, const fr_program *program, const fr_request *requ
         b.carried = output == FR_SURVIVAL ? ONLY_SURVIVAL : ONLY_FAILURE;
     bool may_underflow = program->paired || output == FR_DENSITY || (output >= FR_EXPOSURE && !program->ends_in_hazards);
 
-    size_t slots = (size_t)program->n_slots + program->n_scratch + 1, times = times_per_block(slots);
+    size_t slots = (size_t)program->n_slots + program->n_scratch + 1, times = times_per_block(slots, b.carried);
     b.stride = ((request->n < times ? request->n : times) + LANES - 1) / LANES;
     b.plane = slots * b.stride | 1; /* odd, so that planes do not fall on the same cache sets */
     size_t bytes = ((may_underflow ? PLANES : 4) * b.plane + 3 * b.stride) * sizeof(vd);
-    vd small[8192 / sizeof(vd)];
+    vd small[16384 / sizeof(vd)];
     char *large = bytes > sizeof small ? malloc(bytes + sizeof(vd)) : NULL;
     if (bytes > sizeof small && !large)
         return fr_fail(call, FASTREL_NO_MEMORY, "out of memory");
@@ -84,6 +85,8 @@ static bool run(fr_call *call, const fr_program *program, const fr_request *requ
     for (; going && b.start < request->n; b.start += b.stride * LANES) {
         b.left = request->n - b.start;
         b.vectors = b.left < b.stride * LANES ? (b.left + LANES - 1) / LANES : b.stride;
+        b.next_times = (uintptr_t)(request->time + b.start) + b.stride * sizeof(vd);
+        b.results = (uintptr_t)request->first + b.start * sizeof(double);
         if (may_underflow)
             EACH(i, &b) b.underflowed[i] = ZERO;
         uint32_t result;

@@ -32,7 +32,9 @@ INLINE void look_up(const fr_table *table, const fr_span *span, instant t, vm pe
         if (piece + 1 < pieces + span->count)
             inside &= not(at_most(splat(piece[1].from), position));
         vd x = ((u.high - piece->centre) + u.low) * piece->scale, value = polynomial(piece->exposure, FR_TERMS, x);
-        logs->exposure = choose(inside, RARELY(piece->unlogged) ? v_log(value) : value, logs->exposure);
+        if (RARELY(piece->unlogged))
+            value = choose(below(position, splat(LOG_OF_INFINITY / 2)), v_log(value), INF);
+        logs->exposure = choose(inside, value, logs->exposure);
         if (with_rate)
             logs->rate = choose(inside, polynomial(piece->hazard, FR_TERMS, x), logs->rate);
         pending &= not(inside);

@@ -138,6 +138,15 @@ INLINE v2 exact_product(vd a, vd b)
     return (v2){product, finite_or_zero(rest)};
 }
 
+INLINE vd horner(const double *coefficients, int terms, vd x)
+{
+    vd sum = splat(coefficients[terms - 1]);
+#pragma GCC unroll 16
+    for (int k = terms - 2; k >= 0; k--)
+        sum = mul_add(sum, x, splat(coefficients[k]));
+    return sum;
+}
+
 /* Even and odd terms run as two chains, which halves the latency of Horner's rule. */
 INLINE vd polynomial(const double *coefficients, int terms, vd x)
 {

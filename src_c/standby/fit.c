@@ -90,6 +90,12 @@ static bool note_modes(fitter *f, const fr_trial *trial, int direction, bool *ri
     return !sharp || add_knot(f, trial->piece.centre);
 }
 
+/* Each fit in a chain reaches a little less far than the last, so the margin narrows as the reach does. */
+static bool is_far(const fitter *f, const fr_point *edge)
+{
+    return edge->exposure > (f->ceiling > FARTHEST / 4 ? 0.75 : 0.996) * f->ceiling;
+}
+
 /* Adds the straight lines that go on from `edge`; `inner` is a point some way back. */
 static bool add_lines(fitter *f, const fr_point *edge, const fr_point *inner, int direction)
 {
@@ -97,7 +103,7 @@ static bool add_lines(fitter *f, const fr_point *edge, const fr_point *inner, in
     fr_piece line = {.from = direction > 0 ? edge->u : -INFINITY, .centre = edge->u, .scale = 1,
                      .exposure = {bounded_log(edge->exposure)}, .hazard = {bounded_log(edge->hazard)}};
     double slope = steepness(edge), hazard_slope = log(edge->hazard / inner->hazard) / (edge->u - inner->u);
-    bool far = direction > 0 && edge->exposure > f->ceiling / 2;
+    bool far = direction > 0 && is_far(f, edge);
     if (isfinite(hazard_slope) && fabs(hazard_slope) > (source->coarse ? 1e-5 : 1e-9))
         line.hazard[1] = hazard_slope;
     if (far && f->sampler.end == INFINITY && fabs(source->final_hazard / edge->hazard - 1) < 0.01) {
@@ -117,8 +123,8 @@ static bool add_lines(fitter *f, const fr_point *edge, const fr_point *inner, in
 
 static bool has_arrived(const fitter *f, const fr_point *edge, int direction)
 {
-    if (direction > 0 ? edge->u >= f->highest || edge->exposure > 0.996 * f->ceiling
-                      : edge->u <= f->lowest || edge->exposure < FR_NEGLIGIBLE / 1e10)
+    if (direction > 0 ? edge->u >= f->highest || is_far(f, edge)
+                      : edge->u <= f->lowest || edge->exposure < FR_NEGLIGIBLE / 1e5)
         return true;
     /* No double lies this close to a break point, and no mass. */
     double anchor = direction > 0 ? f->sampler.end : f->sampler.start;
@@ -147,6 +153,18 @@ static bool measure_noise(fitter *f, double u, double width)
     return true;
 }
 
+/* How much of a trial lies before the first point at which a logarithm is infinite. */
+static double usable_share(const fr_trial *trial, int direction)
+{
+    const fr_point *start = trial->points + (direction > 0 ? 0 : LAST), *point = start;
+    for (int i = 0; i < LAST - 1; i++, point += direction) {
+        const fr_point *next = point + direction;
+        if (!isfinite(log(next->exposure)) || (next->hazard > 0) != (start->hazard > 0))
+            break;
+    }
+    return fr_min(fr_max(fabs(point->u - start->u) * trial->piece.scale / 2, 0.004), 0.5);
+}
+
 static bool march(fitter *f, fr_point edge, int direction)
 {
     fr_point inner = edge;
@@ -168,7 +186,7 @@ static bool march(fitter *f, fr_point edge, int direction)
             if (trial.misfit < INFINITY && trial.misfit > before / 2 &&
                 !measure_noise(f, edge.u, direction * fr_max(width / 1000, 100 * narrowest)))
                 return false;
-            wanted = width * (trial.misfit == INFINITY ? 0.3 : fr_max(fr_min(change, cautious ? 0.4 : 0.8), 0.2));
+            wanted = width * (trial.misfit == INFINITY ? usable_share(&trial, direction) : fr_max(fr_min(change, cautious ? 0.4 : 0.8), 0.2));
             before = trial.misfit;
             cautious = true;
             continue;
@@ -190,7 +208,7 @@ static bool march(fitter *f, fr_point edge, int direction)
         cautious = false;
         f->sampler.noise /= 2;
     }
-    if (direction > 0 && edge.exposure > 0.996 * f->ceiling)
+    if (direction > 0 && is_far(f, &edge))
         f->reach = fr_min(f->reach, edge.exposure);
     return add_lines(f, &edge, &inner, direction);
 }

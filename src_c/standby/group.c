@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 
+#include "evaluate.h"
 #include "standby/relay.h"
 
 /* Of each fit. It leaves the stated 1e-9 room for many fits in a row, and for a factor's conditioning. */
@@ -184,8 +185,11 @@ static fr_lifetime *build(builder *b, fr_lifetime **lives)
     g->switch_life = *switch_life;
     if (g->active == 1)
         return one_at_a_time(b);
-    if (fr_is_exponential(unit)) { /* they have no age, so together they are one faster unit */
-        if (!(unit = keep(b, fr_reduced(b->call, unit, (double)g->active, "rate"))))
+    double rate;
+    if (!fr_constant_hazard(b->call, unit, &rate))
+        return NULL;
+    if (rate > 0) { /* they have no age, so together they are one faster unit */
+        if (!(unit = keep(b, fr_law_lifetime(b->call, "exponential", (double[]){rate * (double)g->active, NAN}, 2))))
             return NULL;
         g->n_units = spares + 1;
         for (size_t i = 0; i < g->n_units; i++)

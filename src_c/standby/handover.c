@@ -64,12 +64,16 @@ bool fr_prepare_handover(fr_call *call, fr_handover *h)
         in_x[n_in_x++] = h->switch_life;
     for (size_t i = 0; i < n_in_x; i++)
         room += most_knots(in_x[i]);
-    h->equivalent_age &= h->dormant && !fr_is_exponential(h->spare); /* age means nothing to that law */
+    double rate = 0;
+    if (h->dormant && !fr_constant_hazard(call, h->spare, &rate))
+        return false;
+    h->equivalent_age &= h->dormant && rate == 0; /* age means nothing to an exponential law */
     if (!(h->x_cuts = cuts_of(call, in_x, n_in_x, start_of(h->first), &h->n_x_cuts)) ||
         !(h->y_cuts = cuts_of(call, &h->spare, 1, 0, &h->n_y_cuts)) || !(h->knots = fr_alloc(call, room, sizeof *h->knots)))
         return false;
     for (size_t i = 0; i < n_in_x; i++)
         h->n_x_knots += copy_knots(in_x[i], h->knots + h->n_x_knots);
+    h->drifting = h->equivalent_age && h->y_cuts[h->n_y_cuts - 1] > start_of(h->spare);
     h->n_y_knots = copy_knots(h->spare, h->knots + h->n_x_knots);
     fr_request at_zero = {.output = FR_FAILURE, .n = 1, .time = &(double){0}, .first = &h->first_atom};
     return fr_run(call, h->first, &at_zero);
@@ -151,7 +155,7 @@ bool fr_can_hand_over(fr_call *call, const fr_handover *h, bool *possible)
     return true;
 }
 
-bool fr_handover_breaks(fr_call *call, const fr_handover *h, double **breaks, size_t *count, size_t *room)
+bool fr_handover_breaks(fr_call *call, fr_handover *h, double **breaks, size_t *count, size_t *room)
 {
     if (!fr_reserve(call, breaks, room, *count + 2 * h->n_x_cuts * h->n_y_cuts, sizeof **breaks))
         return false;
@@ -167,6 +171,7 @@ bool fr_handover_breaks(fr_call *call, const fr_handover *h, double **breaks, si
             (*breaks)[(*count)++] = h->x_cuts[i] + h->y_cuts[j];
             if (age > 1e-200 && age < h->y_cuts[j])
                 (*breaks)[(*count)++] = h->x_cuts[i] + (h->y_cuts[j] - age);
+            h->latest = fr_max(h->latest, h->x_cuts[i] + (h->y_cuts[j] - age));
         }
     }
     return true;
@@ -200,6 +205,13 @@ static fr_side at_y_cut(const fr_handover *h, fr_time t, size_t j)
     return point;
 }
 
+/* A break point just behind a side bends the integrand at that distance, so panels must reach within it. */
+static double clearance(const fr_handover *h, fr_time t, fr_side side)
+{
+    double behind = fabs(side.x.offset) + fabs(side.y.offset);
+    return fr_min(behind > 0 ? 1e-6 * behind : INFINITY, h->drifting ? 1e-4 * fabs(t.offset) : INFINITY);
+}
+
 /* Walks x from the start of `first` to t, through the cuts of both x and y, adding two sides for each interval. */
 static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, fr_quadrature *q)
 {
@@ -223,7 +235,8 @@ static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, fr_quadrat
         from.length = to.length = length / 2;
         from.direction = 1;
         to.direction = -1;
-        if (!fr_add_side(call, q, from, x_knots, y_knots, INFINITY) || !fr_add_side(call, q, to, x_knots, y_knots, INFINITY))
+        if (!fr_add_side(call, q, from, x_knots, y_knots, clearance(h, t, from)) ||
+            !fr_add_side(call, q, to, x_knots, y_knots, clearance(h, t, to)))
             return false;
     }
     return true;
@@ -232,7 +245,7 @@ static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, fr_quadrat
 typedef struct integral {
     const fr_handover *handover;
     const fr_kernels *kernels;
-    double time_scale;
+    fr_weighing weighing;
 } integral;
 
 static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
@@ -241,8 +254,21 @@ static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
     fr_handover_values values;
     if (!evaluate(call, in->handover, nodes, &values))
         return false;
-    in->kernels->weigh(&values, in->handover->loss, in->time_scale, nodes);
+    in->kernels->weigh(&values, &in->weighing, nodes);
     return true;
+}
+
+void fr_add_sums(fr_sums *to, const fr_sums *more)
+{
+    double shift = fr_min(to->shift, more->shift);
+    for (int which = 0; which < FR_INTEGRANDS; which++) {
+        if (which < FR_SCALED && more->shift == INFINITY)
+            continue;
+        double old = which < FR_SCALED ? exp(shift - to->shift) : 1, added = which < FR_SCALED ? exp(shift - more->shift) : 1;
+        to->value[which] = old * to->value[which] + added * more->value[which];
+        to->error[which] = old * to->error[which] + added * more->error[which];
+    }
+    to->shift = shift;
 }
 
 /* Adds the changeover at time zero of a `first` that has failed from the start. */
@@ -258,19 +284,13 @@ static bool add_atom(fr_call *call, const integral *in, fr_time t, fr_handed *re
     v.first[0] = 0;
     v.first_rate[0] = in->handover->first_atom;
     nodes.distance[0] = 1;
-    in->kernels->weigh(&v, in->handover->loss, in->time_scale, &nodes);
-    result->failure += nodes.weight[2][0];
-    if (nodes.exposure[0] < INFINITY) {
-        double shift = fr_min(result->shift, nodes.exposure[0]);
-        double old = exp(shift - result->shift), added = exp(shift - nodes.exposure[0]);
-        result->survival = old * result->survival + added * nodes.weight[0][0];
-        result->density = old * result->density + added * nodes.weight[1][0];
-        result->shift = shift;
-    }
+    in->kernels->weigh(&v, &in->weighing, &nodes);
+    fr_add_sums(&result->sums, &(fr_sums){nodes.exposure[0], {nodes.weight[0][0], nodes.weight[1][0], nodes.weight[2][0]}, {0}});
     return true;
 }
 
-bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples, fr_quadrature *q, fr_handed *results)
+bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples, const double *last_chance,
+                  double tolerance, fr_quadrature *q, fr_handed *results)
 {
     fr_nodes edge;
     fr_handover_values v;
@@ -282,23 +302,29 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
     if (!evaluate(call, h, &edge, &v))
         return false;
 
-    integral in = {h, fr_choose_kernels(call), 0};
+    integral in = {h, fr_choose_kernels(call), {.loss = h->loss}};
     q->integrand = integrand;
     q->context = &in;
     q->n_integrands = FR_INTEGRANDS;
-    /* An aged spare meets its break points at times that are not among the cuts. */
-    q->strict = h->equivalent_age && h->n_y_cuts > 1;
+    q->strict = h->drifting;
     for (size_t k = 0; k < samples->n; k++) {
         fr_time t = {samples->anchor[k], samples->offset[k]};
-        in.time_scale = fabs(t.offset);
+        in.weighing.time_scale = fabs(t.offset);
+        /* The age is rounded, which blurs the end of the support. */
+        bool blurred = h->drifting && t.offset < 0 && t.anchor >= h->latest * (1 - FR_SAME_BREAK);
+        q->tolerance = tolerance + (blurred ? 4e-15 * t.anchor / -t.offset : 0);
+        in.weighing.switch_now = v.changeover[k];
+        in.weighing.last_chance = last_chance[k];
+        if (h->loss == FR_ANY_FAILURE) {
+            q->known_shift = v.first[k];
+            q->known[FR_SUM_OF_SURVIVAL] = 1;
+            q->known[FR_SUM_OF_DENSITY] = v.first_rate[k] * in.weighing.time_scale * -expm1(-v.spare[k] - v.changeover[k]);
+        }
         fr_clear_sides(q);
         if (!add_sides(call, h, t, q) || !fr_integrate(call, q))
             return false;
-        results[k] = (fr_handed){q->shift, q->value[0], q->value[1], q->value[2], 0,
+        results[k] = (fr_handed){{q->shift, {q->value[0], q->value[1], q->value[2]}, {q->error[0], q->error[1], q->error[2]}},
                                  v.first[k], v.first_rate[k], v.spare[k], v.changeover[k], v.waiting[k]};
-        for (int which = 0; which < FR_INTEGRANDS; which++)
-            if (q->value[which] > 1e-280)
-                results[k].error = fr_max(results[k].error, q->error[which] / q->value[which]);
         if (h->first_atom > 0 && !add_atom(call, &in, t, &results[k]))
             return false;
     }

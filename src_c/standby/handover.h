@@ -40,13 +40,31 @@ typedef struct fr_handover {
     fr_time *knots;          /* those in x, then those in y */
     size_t n_x_knots, n_y_knots;
     double first_atom;       /* the chance that `first` ends at time zero */
+    bool drifting;           /* an aged spare meets a break point at an x that is not among the cuts */
+    double latest;           /* if so, the last time at which the result has a corner */
 } fr_handover;
+
+/* What the integrands need to know of the time t. */
+typedef struct fr_weighing {
+    fr_loss loss;
+    double time_scale; /* the density is multiplied by this, to keep it in range */
+    /* With FR_DEAD_SWITCH, only failures that end the group count towards the density: the switch has
+     * died since x, or no later spare is alive. */
+    double switch_now;  /* -log S(t) */
+    double last_chance; /* the probability that no later spare is alive */
+} fr_weighing;
+
+/* The three integrals. Survival and density are still to be multiplied by exp(-shift). */
+enum { FR_SUM_OF_SURVIVAL, FR_SUM_OF_DENSITY, FR_SUM_OF_FAILURE };
+typedef struct fr_sums {
+    double shift, value[FR_INTEGRANDS], error[FR_INTEGRANDS];
+} fr_sums;
+
+void fr_add_sums(fr_sums *to, const fr_sums *more);
 
 /* What a changeover gives at one time t. */
 typedef struct fr_handed {
-    double shift, survival, density; /* times exp(-shift); the density is also multiplied by the sample's |offset| */
-    double failure;
-    double error;                    /* relative, the worst of the three */
+    fr_sums sums; /* the time scale is the size of the sample's offset */
     /* The values for a changeover at t itself, as in fr_handover_values. */
     double first, first_rate, spare, changeover, waiting;
 } fr_handed;
@@ -55,14 +73,14 @@ bool fr_prepare_handover(fr_call *call, fr_handover *handover);
 void fr_free_handover(fr_handover *handover);
 
 /* Appends to a growing array the times at which the result may have a corner. */
-bool fr_handover_breaks(fr_call *call, const fr_handover *handover, double **breaks, size_t *count, size_t *room);
+bool fr_handover_breaks(fr_call *call, fr_handover *handover, double **breaks, size_t *count, size_t *room);
 
 /* Whether the spare can ever take over. */
 bool fr_can_hand_over(fr_call *call, const fr_handover *handover, bool *possible);
 
-/* Integrates at each time of `samples`, with `workspace` for its panels. */
-bool fr_hand_over(fr_call *call, const fr_handover *handover, const fr_samples *samples, fr_quadrature *workspace,
-                  fr_handed *results);
+/* Integrates at each time of `samples`, with `workspace` for its panels. `last_chance` is as in fr_weighing. */
+bool fr_hand_over(fr_call *call, const fr_handover *handover, const fr_samples *samples, const double *last_chance,
+                  double tolerance, fr_quadrature *workspace, fr_handed *results);
 
 /* Sums of break points that agree to within this, relative, are one break point. */
 #define FR_SAME_BREAK 1e-15

@@ -105,13 +105,16 @@ bool fr_try_piece(fr_call *call, const fr_sampler *sampler, double from, double 
     if (!sample(call, sampler, centre, steps, FR_TERMS, &samples, trial->points))
         return false;
 
-    double log_exposure[FR_TERMS], log_hazard[FR_TERMS], flow = 0, noise = 0;
+    double log_exposure[FR_TERMS], log_hazard[FR_TERMS], flow = 0, noise = 0, unexplained = 0;
     for (int i = 0; i <= DEGREE; i++) {
         const fr_point *point = &trial->points[i];
         log_exposure[i] = log(point->exposure);
         log_hazard[i] = log(point->hazard);
         flow = fr_max(point->hazard > 1e-295 ? point->hazard * point->speed : 0, flow);
         noise = fr_max(samples.error[i] / fr_max(point->exposure / FAR_TAIL, 1), noise);
+        /* What a rounding of the time itself would cause is no error of the fit. */
+        double conditioning = 4e-15 * samples.anchor[i] * point->hazard / fr_min(point->exposure, 1);
+        unexplained = fr_max(samples.error[i] / fr_max(point->exposure / FAR_TAIL, 1) - conditioning, unexplained);
     }
     double least = trial->points[0].exposure, most = trial->points[DEGREE].exposure;
     fr_piece *piece = &trial->piece;
@@ -135,7 +138,8 @@ bool fr_try_piece(fr_call *call, const fr_sampler *sampler, double from, double 
     trial->misfit = error / (sampler->source->tolerance + fr_min(noise, 1e-3) + (flow < FR_NEGLIGIBLE ? 0 : slack));
     if (most > 1e-100 && least < FAR_TAIL) {
         double shown = fr_max(in_exposure * fr_min(fr_max(most, 1), FAR_TAIL), flow > 1e-100 ? in_hazard : 0);
-        trial->error = fr_max(shown / 2, noise);
+        /* A residual is taken from the last coefficients kept, and the error is from the first left out. */
+        trial->error = fr_max(shown / 4 - (noise - unexplained), unexplained);
     }
     return true;
 }

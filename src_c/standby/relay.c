@@ -12,66 +12,68 @@ typedef struct relay {
     const fr_handover *handovers;
     size_t n_handovers;
     const fr_lifetime *lost_anyway;
+    double tolerance;
     fr_quadrature workspace;
 } relay;
 
-/* The sums at one time, over the changeovers from the last back to the first. */
-typedef struct tally {
-    double shift, survival, density, failure, error;
-    double ends; /* the chance that the group ends if the unit in service fails at this time */
-} tally;
-
-static void add_scaled(tally *sum, double shift, double survival, double density)
+/* Adds one changeover, going from the last back to the first. `ends` is the probability that the group
+ * ends if the unit in service fails now, leaving aside a switch that has a lifetime. */
+static void add_changeover(fr_sums *sums, double *ends, fr_handed handed, fr_loss loss)
 {
-    if (shift == INFINITY)
-        return;
-    double lowest = fr_min(sum->shift, shift), old = exp(lowest - sum->shift), added = exp(lowest - shift);
-    sum->survival = old * sum->survival + added * survival;
-    sum->density = old * sum->density + added * density;
-    sum->shift = lowest;
+    double dead = -expm1(-handed.spare);
+    if (loss == FR_REFUSED) {
+        handed.sums.value[FR_SUM_OF_DENSITY] *= *ends;
+        handed.sums.error[FR_SUM_OF_DENSITY] *= *ends;
+        double refused = -expm1(-handed.changeover);
+        *ends = refused * exp(-handed.waiting) + *ends * (exp(-handed.changeover) * dead - refused * expm1(-handed.waiting));
+    } else {
+        *ends *= dead;
+    }
+    fr_add_sums(sums, &handed.sums);
 }
 
-static void add_changeover(tally *sum, const fr_handed *handed, fr_loss loss)
+/* Adds the first unit's own share, and turns the sums into a sample. */
+static void conclude(fr_sums sums, double ends, const fr_handed *first, fr_loss loss, fr_samples *samples, size_t k)
 {
-    add_scaled(sum, handed->shift, handed->survival, handed->density * sum->ends);
-    sum->failure += handed->failure;
-    sum->error = fr_max(sum->error, handed->error);
-    /* One changeover earlier, the group goes on unless this spare is refused or fails at once. */
-    double refused = -expm1(-handed->changeover), switched = exp(-handed->changeover), dead = -expm1(-handed->spare);
-    if (loss == FR_REFUSED)
-        sum->ends = refused * exp(-handed->waiting) + sum->ends * (switched * dead - refused * expm1(-handed->waiting));
-    else
-        sum->ends = refused + switched * dead * sum->ends;
+    double scale = fabs(samples->offset[k]);
+    if (loss != FR_REFUSED)
+        ends += (ends - 1) * expm1(-first->changeover);
+    fr_add_sums(&sums, &(fr_sums){first->first, {1, ends > 0 ? first->first_rate * scale * ends : 0, 0}, {0}});
+    double survival = sums.value[FR_SUM_OF_SURVIVAL], density = sums.value[FR_SUM_OF_DENSITY];
+    double failure = sums.value[FR_SUM_OF_FAILURE], exposure = sums.shift - log(survival);
+    if (exposure < 0.7)
+        exposure = -log1p(-failure);
+    samples->exposure[k] = exposure;
+    samples->hazard[k] = exposure == INFINITY ? INFINITY : density / survival / scale;
+    /* Error estimates are cautious by a factor of ten or more. Survival and failure are separate integrals,
+     * so their sum shows any mass that was missed. */
+    double error = fr_max(exposure < 230 ? sums.error[FR_SUM_OF_FAILURE] / (failure + 1e-120) : 0,
+                          fr_max(sums.error[FR_SUM_OF_SURVIVAL] / survival,
+                                 fr_max(sums.error[FR_SUM_OF_DENSITY] / (density + 1e-120 * survival), 0)));
+    samples->error[k] = fr_max(error / 10, exposure < 230 ? fabs(survival * exp(-sums.shift) + failure - 1) : 0);
 }
 
 static bool sample(fr_call *call, void *context, fr_samples *samples)
 {
     relay *r = context;
-    tally sums[FR_TERMS];
+    fr_sums sums[FR_TERMS];
     fr_handed handed[FR_TERMS];
-    double lost[FR_TERMS] = {0};
+    double lost[FR_TERMS] = {0}, ends[FR_TERMS];
     fr_request request = {FR_FAILURE, samples->n, samples->anchor, samples->offset, NULL, NULL, lost, NULL};
     if (r->lost_anyway && !fr_run(call, r->lost_anyway, &request))
         return false;
-    for (size_t k = 0; k < samples->n; k++)
-        sums[k] = (tally){.shift = INFINITY, .failure = lost[k], .ends = 1};
+    for (size_t k = 0; k < samples->n; k++) {
+        sums[k] = (fr_sums){.shift = INFINITY, .value[FR_SUM_OF_FAILURE] = lost[k]};
+        ends[k] = 1;
+    }
     for (size_t i = r->n_handovers; i--;) {
-        if (!fr_hand_over(call, &r->handovers[i], samples, &r->workspace, handed))
+        if (!fr_hand_over(call, &r->handovers[i], samples, ends, r->tolerance, &r->workspace, handed))
             return false;
         for (size_t k = 0; k < samples->n; k++)
-            add_changeover(&sums[k], &handed[k], r->handovers[i].loss);
+            add_changeover(&sums[k], &ends[k], handed[k], r->handovers[i].loss);
     }
-    for (size_t k = 0; k < samples->n; k++) {
-        tally sum = sums[k];
-        double scale = fabs(samples->offset[k]);
-        add_scaled(&sum, handed[k].first, 1, sum.ends > 0 ? handed[k].first_rate * scale * sum.ends : 0);
-        double exposure = sum.failure < 0.5 ? -log1p(-sum.failure) : sum.shift - log(sum.survival);
-        samples->exposure[k] = exposure;
-        samples->hazard[k] = exposure == INFINITY ? INFINITY : sum.density / sum.survival / scale;
-        /* Survival and failure are separate integrals, so their sum shows any mass that was missed. */
-        double missed = exposure < 230 ? fabs(sum.survival * exp(-sum.shift) + sum.failure - 1) : 0;
-        samples->error[k] = fr_max(sum.error / 10, missed);
-    }
+    for (size_t k = 0; k < samples->n; k++)
+        conclude(sums[k], ends[k], &handed[k], r->handovers->loss, samples, k);
     return true;
 }
 
@@ -95,6 +97,7 @@ static bool describe(fr_call *call, const fr_handover *h, fr_source *source)
     /* A sum has the tail of its longer-lived term. */
     source->final_hazard = fr_min(source->final_hazard, possible ? spare_hazard : INFINITY);
     source->typical = h->first->typical + (h->dormant ? 0 : h->spare->typical);
+    source->coarse |= h->drifting;
     inherit(source, h->first);
     inherit(source, h->spare);
     inherit(source, h->dormant);
@@ -122,7 +125,7 @@ static bool thin_out(fr_call *call, double *breaks, fr_source *source)
 fr_lifetime *fr_relay(fr_call *call, fr_handover *handovers, size_t n_handovers, const fr_lifetime *lost_anyway,
                       double tolerance, double reach)
 {
-    relay r = {handovers, n_handovers, lost_anyway, {.tolerance = tolerance / 4}};
+    relay r = {handovers, n_handovers, lost_anyway, tolerance / 4, {0}};
     fr_source source = {sample, &r, .tolerance = tolerance, .reach = reach};
     double *breaks = NULL;
     size_t room = 0;

@@ -52,9 +52,10 @@ def lobatto():
 
 print("/* Written by tools/coefficients.py. Polynomials start at their constant term. */")
 print("#ifndef FR_COEFFICIENTS_H\n#define FR_COEFFICIENTS_H")
-half = mp.log(2) / 2 * mp.mpf("1.0001")
+half = mp.log(2) / 2 * mp.mpf("1.001")
 polynomial("exp_whole", exp_rest, -half, half, 11, "(exp(r) - 1 - r) / r^2 for |r| <= ln(2) / 2")
-polynomial("exp_sixteenth", exp_rest, -half / 16, half / 16, 6, "The same for |r| <= ln(2) / 32")
+polynomial("exp_sixteenth", exp_rest, -half / 15.8, half / 15.8, 5, "The same for |r| <= ln(2) / 32")
+polynomial("expm1_sixteenth", exp_rest, -half / 15.8, half / 15.8, 6, "The same, good relative to r")
 powers = [mp.mpf(2) ** (mp.mpf(j) / 16) for j in range(16)]
 array("exp_table", powers, "2^(j / 16)")
 array("exp_table_rest", [power / float(power) - 1 for power in powers], "What rounding took from each")
