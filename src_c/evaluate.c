@@ -98,9 +98,32 @@ static bool evaluate_batch(fr_call *call, const fr_lifetime *life, fr_query quer
     return true;
 }
 
+/* Just inside an end of the support, a probability is a power of the distance from it, and is no better
+ * than that distance. */
+static bool doubt_blurred(fr_call *call, const fr_lifetime *life, fr_query query, size_t n, const double *times)
+{
+    const fr_breaks *breaks = fr_breaks_of(call, life);
+    for (size_t i = 0; breaks && breaks->count && i < n; i++) {
+        const double *next = breaks->at;
+        for (size_t count = breaks->count; count > 1; count -= count / 2)
+            next += next[count / 2 - 1] < times[i] * (1 - 1e-5) ? count / 2 : 0;
+        double exposure, hazard;
+        if (!(fabs(*next - times[i]) < 1e-5 * *next))
+            continue;
+        if (!fr_hazards(call, life, 1, &times[i], NULL, &exposure, &hazard))
+            return false;
+        double share = query == FR_SF ? 1 : query == FR_CDF ? 1 / expm1(exposure) : 1 / fr_min(exposure, 1);
+        if (exposure > 1e-100 && exposure < 230)
+            fr_doubt(call, "a value within rounding of a sum of break points", life->blur * times[i] * hazard * share, 1e-9);
+    }
+    return breaks != NULL;
+}
+
 bool fr_evaluate(fr_call *call, const fr_lifetime *life, fr_query query, size_t n, const double *x, double *out)
 {
     fr_doubt(call, "a value of this lifetime", life->error, 1e-9);
+    if (life->blur > 0 && query < FR_ISF && !doubt_blurred(call, life, query, n, x))
+        return false;
     if (query == FR_SF || query == FR_CDF) {
         fr_request request = {.output = query == FR_SF ? FR_SURVIVAL : FR_FAILURE, .n = n, .time = x, .first = out};
         return fr_run(call, life, &request);

@@ -284,6 +284,14 @@ static bool solve_mean(fr_call *call, mean_curve *curve, double target, cell *c)
         c->factor = NAN;
         return true;
     }
+    double at_infinity = INFINITY;
+    if (plain == INFINITY && !c->on_parameter &&
+        !fr_hazards(call, curve->reduction->system, 1, &at_infinity, NULL, &at_infinity, NULL))
+        return false;
+    if (at_infinity < INFINITY) { /* some units never fail, whatever the factor */
+        c->factor = INFINITY;
+        return true;
+    }
     recall(curve, target, c);
     for (fr_advance(&c->root, NAN); goes_on(call, c); fr_report(&c->root, mean_shortfall(target, mean), NAN))
         if (!mean_at(call, curve, c->direction * c->root.x, &mean))

@@ -56,6 +56,7 @@ fr_lifetime *fr_new_lifetime(fr_call *call, fr_kind kind, fr_lifetime *const *pa
         life->first_break = fr_min(life->first_break, part->first_break);
         life->error = fr_max(life->error, part->error);
         life->reach = fr_min(life->reach, part->reach);
+        life->blur = fr_max(life->blur, part->blur);
         life->coarse |= part->coarse;
         if (part->kind != FR_LAW || !(part->law.type->flags & FR_CONSTANT)) {
             shortest = fr_min(shortest, part->typical);

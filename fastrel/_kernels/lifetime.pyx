@@ -2,6 +2,7 @@
 
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.ref cimport Py_DECREF, Py_INCREF
+from libc.math cimport nextafter
 from libc.stdlib cimport free
 
 from fastrel._kernels.call cimport FASTREL_INTERRUPTED, begin, fastrel_status, finish
@@ -255,17 +256,22 @@ def system(CompiledStructure structure not None, components):
 
 cdef int call_back(void *function, size_t n, const double *time, const double *low, double *exposure,
                    double *hazard) except -1 with gil:
-    times = np.array(<const double[:n]>time)
+    # The function sees the last double at or before each time, which is on the right side of any break.
+    times = np.empty(n)
+    cdef double[::1] seen = times
+    cdef size_t i
+    for i in range(n):
+        seen[i] = nextafter(time[i], 0) if low[i] < 0 else time[i]
     cumulative, rate = (<object>function)(times)
     cdef const double[:, ::1] values = np.array(np.broadcast_arrays(cumulative, rate, times)[:2], dtype=float)
-    cdef size_t i
+    cdef double missed
     for i in range(n):
         exposure[i], hazard[i] = values[0, i], values[1, i]
         if not exposure[i] >= 0:
             raise ModelError(f"a foreign lifetime gave no valid survival at the time {time[i]!r}")
-        # The function sees the nearest double to each time; the hazard makes up the difference.
-        if abs(low[i] * hazard[i]) < min(exposure[i], 1):
-            exposure[i] += low[i] * hazard[i]
+        missed = hazard[i] * (low[i] + (time[i] - nextafter(time[i], 0) if low[i] < 0 else 0))
+        if missed < min(exposure[i], 1):
+            exposure[i] += missed
     return 0
 
 

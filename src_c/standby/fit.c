@@ -285,6 +285,7 @@ static fr_lifetime *as_lifetime(const fitter *f)
         /* The errors of successive fits are unrelated. */
         life->error = hypot(fr_max(f->error, 1e-14), f->sampler.source->error);
         life->reach = f->reach;
+        life->blur = f->sampler.source->blur;
         if (!fr_set_breaks(f->call, life, breaks, table->n_spans + 1, 0)) {
             fr_release(life);
             life = NULL;
@@ -333,7 +334,7 @@ fr_lifetime *fr_tabulated(fr_call *call, const fr_lifetime *life)
         breaks[i + 1] = known->at[i];
     fr_source source = {sample_directly, (void *)life, breaks, known->count + 1, .tolerance = 5e-12,
                         .typical = life->typical, .error = life->error, .reach = life->reach,
-                        .coarse = life->coarse, .lumpy = true};
+                        .blur = life->blur, .coarse = life->coarse, .lumpy = true};
     fr_lifetime *table = fr_final_hazard(call, life, &source.final_hazard) ? fr_fit(call, &source) : NULL;
     free(breaks);
     return table;

@@ -168,7 +168,9 @@ bool fr_handover_breaks(fr_call *call, fr_handover *h, double **breaks, size_t *
              !fr_invert(call, h->spare, 1, &age, NULL, &age, &error)))
             return false;
         for (size_t j = sure; j < h->n_y_cuts; j++) {
-            (*breaks)[(*count)++] = h->x_cuts[i] + h->y_cuts[j];
+            fr_exact sum = fr_exact_sum(h->x_cuts[i], h->y_cuts[j]);
+            (*breaks)[(*count)++] = sum.high;
+            h->blur = fr_max(h->drifting ? 4e-16 : fabs(sum.low) / sum.high, h->blur);
             if (age > 1e-200 && age < h->y_cuts[j])
                 (*breaks)[(*count)++] = h->x_cuts[i] + (h->y_cuts[j] - age);
             h->latest = fr_max(h->latest, h->x_cuts[i] + (h->y_cuts[j] - age));

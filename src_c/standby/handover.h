@@ -42,6 +42,7 @@ typedef struct fr_handover {
     double first_atom;       /* the chance that `first` ends at time zero */
     bool drifting;           /* an aged spare meets a break point at an x that is not among the cuts */
     double latest;           /* if so, the last time at which the result has a corner */
+    double blur;             /* the worst relative rounding of such a time */
 } fr_handover;
 
 /* What the integrands need to know of the time t. */

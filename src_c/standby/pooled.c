@@ -110,7 +110,7 @@ fr_lifetime *fr_pooled_failure(fr_call *call, fr_lifetime *const *sums, size_t c
                   rows, rows + row, rows + 2 * row, rows + 3 * row, rows + 4 * row, rows + 5 * row};
         fr_source source = {sample, &p, breaks, known->count + 1, .tolerance = tolerance,
                             .typical = sums[(count - 1) / active]->typical, .error = error, .reach = together->reach,
-                            .final_hazard = (double)active * final_hazard, .lumpy = true};
+                            .blur = together->blur, .final_hazard = (double)active * final_hazard, .lumpy = true};
         life = fr_fit(call, &source);
     }
     free(memory);

@@ -82,6 +82,7 @@ static void inherit(fr_source *source, const fr_lifetime *life)
     if (life) {
         source->reach = fr_min(source->reach, life->reach);
         source->error = fr_max(source->error, life->error);
+        source->blur = fr_max(source->blur, life->blur);
         source->lumpy |= life->kind == FR_TABLE && life->table->lumpy;
     }
 }
@@ -134,6 +135,7 @@ fr_lifetime *fr_relay(fr_call *call, fr_handover *handovers, size_t n_handovers,
     for (fr_handover *h = handovers; going && h < handovers + n_handovers; h++)
         going = fr_prepare_handover(call, h) && describe(call, h, &source) &&
                 fr_handover_breaks(call, h, &breaks, &source.n_breaks, &room);
+    source.blur += handovers[n_handovers - 1].blur;
     fr_lifetime *life = going && thin_out(call, breaks, &source) ? fr_fit(call, &source) : NULL;
     for (size_t i = 0; i < n_handovers; i++)
         fr_free_handover(&handovers[i]);

@@ -50,7 +50,7 @@ typedef struct fr_source {
     const double *breaks; /* in order; the first is the earliest time at which it can fail */
     size_t n_breaks;
     double tolerance;     /* relative, on probabilities and density */
-    double typical, error, reach; /* as in a lifetime; `error` is what its inputs bring */
+    double typical, error, reach, blur; /* as in a lifetime; `error` is what its inputs bring */
     double final_hazard;  /* the hazard's limit at infinity */
     bool coarse, lumpy;
     int smoothings;
