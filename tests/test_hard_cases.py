@@ -88,6 +88,20 @@ MORE = [
     ("Standby([BurrXII(c=1, k=1.05, scale=1)] * 3).mttf()", "3 / (ONE * 1.05 - 1)"),
     ("Standby([LogLogistic(shape=1, scale=1), Exponential(rate=1)]).mttf()", "mp.inf"),
     ("Standby([LogLogistic(shape=2, scale=1)] * 2).var()", "mp.inf"),
+    ("Standby([BurrXII(c=1, k=3.5, scale=1)] * 2).moment(3)", "2 * 3.2 * ONE + 6 * mp.mpf(8) / 15 * 0.4"),
+    ("Standby([Exponential(rate=1), LogLogistic(shape=0.8, scale=1)], switch=1e-200).mttf()", "mp.inf"),
+    ("Standby([Exponential(rate=1), LogLogistic(shape=0.8, scale=1)], switch=0).mttf()", "1"),
+    (
+        "Standby([Uniform(low=3, high=5), Fixed(reliability=1)], switch=Uniform(low=0, high=2)).mttf()",
+        "4",
+    ),
+    (
+        "MinimallyRepaired(BurrXII(c=2.21, k=1.32, scale=7.5e-13), 1).mttf()",
+        "MinimallyRepaired(BurrXII(c=2.21, k=1.32, scale=7.5e-13), 1).moment(1)",
+    ),
+    ("MinimallyRepaired(LogLogistic(shape=0.553, scale=1.85e-13), 1).mttf()", "mp.inf"),
+    ("MinimallyRepaired(Weibull(shape=2, scale=1), 1000).mttf()", "mp.gamma(1001.5) / mp.gamma(1001)"),
+    ("Reduced(Uniform(low=0, high=1), 2**-10).mttf()", "ONE * 1024 / 1025"),
     (pair("dict(a=Fixed(reliability=1e-200), b=Exponential(rate=1))") + ".mttf()", "mp.inf"),
     # a variance that is tiny beside the square of the mean
     ("System('a', Uniform(low=1e4, high=10001)).var()", "ONE / 12"),
@@ -128,7 +142,20 @@ MORE = [
     ("Standby([Gamma(shape=0.02, scale=1)] * 2).sf(0.5)", "Gamma(shape=0.04, scale=1).sf(0.5)"),
     ("Standby([Gamma(shape=400, scale=1)] * 3).sf(1900)", "Gamma(shape=1200, scale=1).sf(1900)"),
     ("Standby([Gamma(shape=0.5, scale=1)] * 60).cdf(0.1)", "Gamma(shape=30, scale=1).cdf(0.1)"),
+    ("Standby([Exponential(rate=1)] * 1001).cdf(800)", "Gamma(shape=1001, scale=1).cdf(800)"),
+    ("Standby([Uniform(low=0, high=1)] * 12).sf(11.5)", "(ONE / 2) ** 12 / mp.factorial(12)"),
+    ("Standby([Exponential(rate=1)] * 300, active=100).sf(2)", "Gamma(shape=201, scale=1).sf(ONE * 200)"),
+    ("Standby([Exponential(rate=1)] * 2, dormant=Exponential(rate=1e9)).sf(3)", "Stages([1e9 + 1, 1]).sf(3)"),
+    ("Standby([Gamma(shape=0.5, scale=1)] * 2).given(age=200).mttf()", "1"),
+    ("Standby([Gamma(shape=0.5, scale=1)] * 2).logsf(5000)", "-5000"),
+    ("Standby([Fixed(reliability=0.75)] * 3, active=2).sf(1)", "ONE * 27 / 32"),
     # factors
+    ("mref(System('a', Uniform(low=0, high=1)), 0.999, reduce='a')", "1 / (ONE * 0.999) - 1"),
+    ("mref(System('a', Standby([Gamma(shape=0.5, scale=1)] * 2)), 1000, reduce='a')", "0.001"),
+    (
+        "mref(System('a', Mixture([Exponential(rate=1), Fixed(reliability=1)])), 5, reduce='a')",
+        "mp.inf",
+    ),
     *[
         (f"mref({hot(f'Weibull(shape={k}, scale={s})')})", f"(2 - 2 ** (-ONE / {k})) ** -{k}")
         for k, s in [(0.2, 1e-12), (30, 1e12)]
@@ -169,6 +196,8 @@ SAME = [
     "System(bridge(1, 2, 3, 4, 5), Exponential(rate=1e-140)).logsf(1)",
     "System(bridge(1, 2, 3, 4, 5), Exponential(rate=1)).pdf(1e-200)",
     "Mixture([Exponential(rate=1), Exponential(rate=2)], weights=[0.5, 0.5]).logsf(1e4)",
+    "Duplicated(LogLogistic(shape=0.795, scale=4.51e12), 2).hazard(1e256)",
+    "Lognormal(mu=0, sigma=1).given(age=0.5).given(age=0.001).cdf(1e-15)",
     "Weibull(shape=2, scale=1).given(age=1000).sf(0.001)",
     "Weibull(shape=2, scale=1).given(age=1).cdf(1e-20)",
     "Exponential(rate=1).given(age=1e9).sf(1.1)",

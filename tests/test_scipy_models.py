@@ -136,6 +136,12 @@ def test_others_convolve(name):
         assert relative_error(group.sf(t), oracle.Standby([exact] * 2).sf(t)) < 1e-9
 
 
+def test_a_density_with_jumps_convolves():
+    model, exact = CALLED_BACK["histogram"]
+    for t in (0.5, 2.5, 3.5, 5.5):
+        assert relative_error(fr.Standby([model] * 2).sf(t), oracle.Standby([exact] * 2).sf(t)) < 1e-9
+
+
 def test_survival_past_the_models_underflow():
     life, t = fr.as_lifetime(stats.chi(6)), mp.mpf(100)
     exact = oracle.Gamma(shape=3, scale=2)

@@ -8,7 +8,7 @@ import pytest
 
 import fastrel as fr
 from tests import make_standby_values, oracle
-from tests.lifetime_cases import build, relative_error
+from tests.lifetime_cases import build, exact_moment, relative_error
 
 STORED = {
     expression: list(rows)
@@ -30,6 +30,42 @@ def test_stored_values_are_those_that_the_script_lists():
         (e, float(t)) for cases in make_standby_values.CASES.values() for e, ts, *_ in cases for t in ts
     ]
     assert listed == [(row["expression"], float(row["time"])) for rows in STORED.values() for row in rows]
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        "Weibull(shape=0.5, scale=1)",
+        "Weibull(shape=2, scale=1, location=1)",
+        "Lognormal(mu=0, sigma=1)",
+        "LogLogistic(shape=1.5, scale=1)",
+        "Uniform(low=0, high=1)",
+        "Uniform(low=1, high=2)",
+        "Mixture([Rayleigh(scale=1), Fixed(reliability=0)], weights=[0.875, 0.125])",
+        "Mixture([Rayleigh(scale=1), Fixed(reliability=1)], weights=[0.875, 0.125])",
+        "System(parallel(1, 2), Rayleigh(scale=1))",
+    ],
+)
+def test_a_spare_that_ages_as_fast_while_it_waits_is_hot(law):
+    group, exact = build(f"Standby([{law}] * 2, dormant={law})"), oracle.build(f"Duplicated({law}, 1)")
+    for t in build(law).isf([0.87, 0.5, 0.13]):
+        for name in ("sf", "cdf", "pdf"):
+            assert relative_error(getattr(group, name)(t), getattr(exact, name)(oracle.mp.mpf(t))) <= 1e-9
+    assert relative_error(group.mttf(), exact_moment(exact, 1)) <= 1e-9
+
+
+@pytest.mark.parametrize(
+    "expression",
+    [
+        "Standby([Gompertz(a=1, b=-1), Weibull(shape=4, scale=1)])",
+        "Standby([Mixture([Rayleigh(scale=1), Fixed(reliability=1)], [0.75, 0.25]), Rayleigh(scale=1)])",
+        "Standby([LogLogistic(shape=1.5, scale=1), BurrXII(c=0.7, k=0.3, scale=3)], "
+        "switch=Uniform(low=0, high=3))",
+    ],
+)
+def test_survival_that_outlasts_its_density(expression):
+    for t in (0.5, 3.5, 30):
+        assert relative_error(build(expression).sf(t), oracle.build(expression).sf(t)) <= 1e-9
 
 
 def simulate(units, *, switch=1.0, dormant=None, aging="equivalent", active=1, size):
