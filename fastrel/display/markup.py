@@ -40,12 +40,12 @@ def table(
     *,
     over: tuple[str, int] | None = None,
     marked: Iterable[int] = (),
-    grouped: bool = False,
+    grouped: int = 0,
 ) -> Html:
     """A table whose first columns hold `words`, and the others numbers.
 
-    `over` is a heading for so many of the last columns. The `marked` rows stand out. If `grouped`, a rule is
-    drawn only where the first column changes.
+    `over` is a heading for so many of the last columns. The `marked` rows stand out. No rule is drawn
+    between rows that agree in the first `grouped` columns.
     """
 
     def cells(kind: str, row: Sequence[str]) -> list[Html]:
@@ -57,7 +57,7 @@ def table(
         head.insert(0, tag("tr", gap, tag("th", over[0], colspan=over[1]), class_="over"))
     body, previous, chosen = [], None, set(marked)
     for index, row in enumerate(rows):
-        kinds = ["marked"] * (index in chosen) + ["same"] * (grouped and row[0] == previous)
+        kinds = ["marked"] * (index in chosen) + ["same"] * (grouped > 0 and row[:grouped] == previous)
         body.append(tag("tr", *cells("td", row), class_=" ".join(kinds) or None))
-        previous = row[0]
-    return tag("table", tag("thead", *head), tag("tbody", *body))
+        previous = row[:grouped]
+    return tag("table", tag("thead", *head), tag("tbody", *body), class_="wide" if len(header) > 9 else None)

@@ -1,12 +1,13 @@
 """Names and numbers as a reader sees them."""
 
 import math
-import textwrap
+import re
 import unicodedata
 from collections.abc import Sequence
 
 from fastrel.io.tables import printable
 
+_WORD_ENDS = re.compile(r"(?<=[ _-])(?=\S)|(?<=[a-z0-9])(?=[A-Z])")  # also in snake_case and CamelCase
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -17,9 +18,15 @@ def shortened(text: str, most: int) -> str:
 
 
 def wrapped(text: str, width: int, lines: int) -> tuple[str, ...]:
-    """`text` in about that many `lines` of `width` characters."""
-    text = shortened(text, width * lines)
-    return (text,) if len(text) <= width else tuple(textwrap.wrap(text, width)) or ("",)
+    """`text` in about that many `lines` of `width` characters, broken between words where it has any."""
+    rows = [""]
+    for word in _WORD_ENDS.split(shortened(text, width * lines)):
+        for start in range(0, len(word), width + 6):
+            piece = word[start : start + width + 6]
+            if rows[-1] and len((rows[-1] + piece).rstrip()) > width:
+                rows.append("")
+            rows[-1] += piece
+    return tuple(row.rstrip() for row in rows)
 
 
 def ems(text: str) -> float:
@@ -71,7 +78,7 @@ def figures(values: Sequence[float], digits: int = 4) -> list[str]:
 
 def change(ratio: float) -> str:
     """A ratio to the original: as a percentage, or as a multiple once it is large."""
-    if not ratio < 3:
+    if not ratio < 10:
         return "undefined" if math.isnan(ratio) else f"×{figure(ratio, 3)}"
     percent = 100 * (ratio - 1)
     if abs(percent) < 1e-7:  # within the error of a mean

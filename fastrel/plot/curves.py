@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -37,27 +37,41 @@ def survival(
         top: of more designs than this, the longest-lived are drawn. None draws all.
         ax: the axes to draw on.
     """
-    return draw_curves("sf", *competing(designs, top), times, crossings, ax)
+    return draw_curves("sf", race(*competing(designs, top), times, crossings), ax)
 
 
 def hazard(
     designs: Any, times: Any = None, *, crossings: bool = True, top: int | None = 30, ax: "Axes | None" = None
 ) -> "Axes":
     """Hazard against time, with a tick wherever two survival curves cross. See `survival`."""
-    return draw_curves("hazard", *competing(designs, top), times, crossings, ax)
+    return draw_curves("hazard", race(*competing(designs, top), times, crossings), ax)
 
 
 def density(
     designs: Any, times: Any = None, *, crossings: bool = True, top: int | None = 30, ax: "Axes | None" = None
 ) -> "Axes":
     """Density against time, with a tick wherever two survival curves cross. See `survival`."""
-    return draw_curves("pdf", *competing(designs, top), times, crossings, ax)
+    return draw_curves("pdf", race(*competing(designs, top), times, crossings), ax)
 
 
-def draw_curves(
-    quantity: str, designs: Sequence[Design], note: str, times: Any, mark: bool, ax: "Axes | None"
-) -> "Axes":
-    grid, logarithmic = spanning(designs) if times is None else _given(times)
+class Race(NamedTuple):
+    """What the plots of some designs against time have in common."""
+
+    designs: Sequence[Design]
+    note: str
+    grid: Array
+    logarithmic: bool
+    crossings: list[tuple[Design, Design, float]]  # of their survival curves, within the grid
+
+
+def race(designs: Sequence[Design], note: str = "", times: Any = None, crossings: bool = True) -> Race:
+    grid, logarithmic = _spanning(designs) if times is None else _given(times)
+    found = _survival_crossings(designs, grid) if crossings and len(designs) > 1 else []
+    return Race(designs, note, grid, logarithmic, found)
+
+
+def draw_curves(quantity: str, race: Race, ax: "Axes | None") -> "Axes":
+    designs, note, grid, logarithmic, found = race
     curves = [getattr(design.lifetime, quantity)(grid) for design in designs]
     ax = style.axes(ax, *style.size_with_legend([design.label for design in designs]))
     rivals = [design[:2] for design in designs if not _is_original(design)]
@@ -79,8 +93,8 @@ def draw_curves(
     if grid[0] < grid[-1]:
         ax.set_xlim(grid[0], grid[-1])
     _fit_heights(ax, quantity, np.array(curves))
-    if mark:
-        lines += _mark_crossings(ax, quantity, designs, grid)
+    if found:
+        lines += _mark_crossings(ax, quantity, [(time, first.lifetime.sf(time)) for first, _, time in found])
     style.dress(ax, "Time", _TITLES[quantity])
     if any(design.label for design in designs):
         style.legend(ax, lines, note)
@@ -111,7 +125,7 @@ def _given(times: Any) -> tuple[Array, bool]:
     return grid, bool(grid[0] > 0 and grid[-1] > 30 * grid[len(grid) // 2 - 1] and len(grid) > 3)
 
 
-def spanning(designs: Sequence[Design]) -> tuple[Array, bool]:
+def _spanning(designs: Sequence[Design]) -> tuple[Array, bool]:
     """Times over which every curve falls, and whether they spread so far as to need a logarithmic axis."""
     marks = []
     for design in designs:
@@ -147,7 +161,7 @@ def _fit_heights(ax: "Axes", quantity: str, curves: Array) -> None:
         ax.set_ylim(0, 2 * inner if has_pole else 1.05 * highest)
 
 
-def survival_crossings(designs: Sequence[Design], grid: Array) -> list[tuple[Design, Design, float]]:
+def _survival_crossings(designs: Sequence[Design], grid: Array) -> list[tuple[Design, Design, float]]:
     """Each pair of designs whose survival curves cross within the span of `grid`, with the time."""
 
     def scan(design: Design) -> Array:
@@ -162,11 +176,7 @@ def survival_crossings(designs: Sequence[Design], grid: Array) -> list[tuple[Des
     ]
 
 
-def _mark_crossings(ax: "Axes", quantity: str, designs: Sequence[Design], grid: Array) -> "list[Line2D]":
-    found = survival_crossings(designs, grid) if len(designs) > 1 else []
-    points = [(time, first.lifetime.sf(time)) for first, _, time in found]
-    if not points:
-        return []
+def _mark_crossings(ax: "Axes", quantity: str, points: list[tuple[float, float]]) -> "list[Line2D]":
     times, levels = np.array(points).T
     look: dict[str, Any] = {
         "color": ax.xaxis.label.get_color(),

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _NEAREST_LABELS = 0.045  # as a share of the axes; so at most about 30 points along a front are named
-_SMALLEST_SHARE = 0.01  # a factor that lengthens life is followed to 100 times its least useful value
+_SMALLEST_SHARE = 0.05  # a factor that lengthens life is followed to 20 times its least useful value
 
 
 def front(designs: Any, *, ax: "Axes | None" = None) -> "Axes":
@@ -74,12 +74,14 @@ def surface(surface: Any, known: Mapping[Any, float] | None = None, *, ax: "Axes
         raise ModelError(f"this plot needs two free factors, not {len(free)}: known must give all the others")
     across, up = free
     fixed = {name: surface._factor(name, factor) for name, factor in factors.items()}
-    if math.isnan(surface._share((up,), fixed | {across: 0.0})):
+    top = surface._share((up,), fixed | {across: 0.0})
+    if math.isnan(top):
         raise ModelError("the target is unreachable: even perfect parts fall short of it")
     if surface._surplus(fixed) >= 0:
         raise ModelError("the system already meets the target, so no improvement lies on the surface")
 
-    low, high = surface._range(across, fixed)
+    bottom = _SMALLEST_SHARE * top if up in surface._inverted else 0.0
+    low, high = np.nan_to_num([surface._share((across,), fixed | {up: y}) for y in (1.0, bottom)])
     xs = low + (high - low) * np.sin(np.linspace(0, np.pi / 2, 81)) ** 2  # closer together at the ends
     ys = np.nan_to_num([surface._share((up,), fixed | {across: x}) for x in xs.tolist()])
     outline = {across: np.r_[0, 0, xs, high], up: np.r_[0, ys[0], ys, 0]}

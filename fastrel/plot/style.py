@@ -24,7 +24,7 @@ _DASHES = (
     (0, (2.5, 2.5)),
     (0, (5, 1.5, 1, 1.5, 1, 1.5)),
 )
-LONGEST_LABEL = 48
+LONGEST_LABEL = 44
 
 
 def axes(ax: "Axes | None", width: float, height: float) -> "Axes":

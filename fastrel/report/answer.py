@@ -30,8 +30,7 @@ def answer(comparison: Comparison) -> Html:
     heading = join(_design_name(comparison, best), " gains most")
     moves = "falls" if comparison.measure == "risk" else "rises"
     match, quality, caption = _match(comparison, best)
-    if comparison.method(best)._kind == "reduce":
-        match = _best_spares(comparison)
+    by_parts = comparison.method(best)._kind == "reduce"  # which better parts match as a matter of course
     tiles = [
         (before, f"original {'probability' if comparison.measure == 'risk' else measure}"),
         (after, f"with this design: {gain_text(comparison, best)}"),
@@ -40,8 +39,14 @@ def answer(comparison: Comparison) -> Html:
     return tag(
         "header",
         tag("h1", heading),
-        tag("p", f"The system’s {measure} {moves} from {before} to {after}. ", match, class_="lead"),
+        tag(
+            "p",
+            f"The system’s {measure} {moves} from {before} to {after}. ",
+            "" if by_parts else match,
+            class_="lead",
+        ),
         tag("div", *(tag("p", tag("strong", big), small) for big, small in tiles if big), class_="tiles"),
+        _best_spares(comparison) if by_parts else "",
         _remarks(comparison),
         _by_method(comparison),
     )
@@ -118,7 +123,7 @@ def _match(comparison: Comparison, row: int) -> tuple[str, str, str]:
         else f"multiplied by {times}"
     )
     sentence = join(f"Better parts would match that with the {what} of ", _components(names), f" {how}.")
-    return sentence, f"×{times}", f"matching factor on the {what}"
+    return sentence, f"×{times}", f"matching {what}"
 
 
 def _best_spares(comparison: Comparison) -> Html:
@@ -127,7 +132,8 @@ def _best_spares(comparison: Comparison) -> Html:
     if not rows or not comparison.helps(rows[0]):
         return Html()
     name = _design_name(comparison, rows[0])
-    return join(
+    return tag(
+        "p",
         name,
         f" is the best of the other methods, at {gain_text(comparison, rows[0])}. ",
         _match(comparison, rows[0])[0],
@@ -160,14 +166,14 @@ def _match_in_risk(comparison: Comparison, row: int) -> tuple[str, str, str]:
         else ""
     )
     sentence = join("Better parts would match that if ", *clauses, rest, own, ".")
-    return sentence, new if len(names) == 1 else "", "probability that a matching part fails"
+    return sentence, new if len(names) == 1 else "", "for a part that matches it"
 
 
 def _remarks(comparison: Comparison) -> Html:
     whole, remarks = comparison.whole, []
-    if (ties := comparison.ties()) and comparison.helps(comparison.best):
-        labels = [shortened(comparison.designs[row].label, 60) for row in ties]
-        others = listed(labels, 4) if len(ties) < 20 else "many other designs"
+    if (ties := comparison.tie_count) and comparison.helps(comparison.best):
+        labels = [shortened(comparison.designs[row].label, 60) for row in comparison.order[1:4][:ties]]
+        others = listed(labels) if len(labels) == ties else counted(ties, "other design")
         remarks.append(join("The same gain comes from ", others, ". "))
     if comparison.compared < len(whole.improve):
         remarks.append(

@@ -55,6 +55,8 @@ class Comparison:
             gains = values[0] / values if self.measure == "risk" else values / values[0]
         gains[values == values[0]] = 1
 
+        self.tie_count = int((gains[1:] >= gains[1:].max() * (1 - _SAME)).sum()) - 1
+
         self.study, rows = self._best_sets(ranked, gains)
         self.values, self.gains = values[rows], gains[rows]
         self.designs = list(map(Design, *self.study._labels(), self.study._designs()))
@@ -72,9 +74,6 @@ class Comparison:
 
     def helps(self, row: int) -> bool:
         return bool(self.gains[row] > 1 + _SAME)
-
-    def ties(self) -> list[int]:
-        return [row for row in self.order[1:] if self.gains[row] >= self.gains[self.best] * (1 - _SAME)]
 
     @cached_property
     def importance(self) -> pd.DataFrame:

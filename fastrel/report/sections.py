@@ -13,7 +13,7 @@ from fastrel.display.svg import svg
 from fastrel.display.text import change, counted
 from fastrel.equivalence.sets import set_label
 from fastrel.plot.bars import bar_inches, draw_gains
-from fastrel.plot.curves import draw_curves
+from fastrel.plot.curves import Race, draw_curves, race
 from fastrel.plot.inputs import Design
 from fastrel.report import tables
 from fastrel.report.answer import matching, measure_name, multiplied, risk_change
@@ -41,14 +41,15 @@ def body(comparison: Comparison, is_tree: bool) -> Html:
         ),
         _section("What each design gains", *_gains(comparison)),
     ]
-    if comparison.measure != "risk":
-        parts.append(_section("The leading designs over time", *_life_curves(designs)))
+    lives = None if comparison.measure == "risk" else race(designs)
+    if lives:
+        parts.append(_section("The leading designs over time", *_life_curves(lives)))
         parts.append(_section("How much better the parts must be", *_factors(comparison, leaders)))
     elif not comparison.is_constant and 0 < comparison.time < math.inf:
         parts.append(_section("The leading designs over time", _risk_curves(designs, comparison.time)))
     if comparison.importance["criticality"].notna().any():
         parts.append(_section("Which components matter", _importance(comparison)))
-    return join(*parts, _section("Tables", tables.all_tables(comparison, designs)))
+    return join(*parts, _section("Tables", tables.all_tables(comparison, lives)))
 
 
 def _section(title: str, *contents: str) -> Html:
@@ -65,7 +66,8 @@ def _diagram(comparison: Comparison, is_tree: bool) -> Html:
     if any(box.look == "marked" for box in block.boxes):
         caption.append("A heavy outline marks what the best design improves.")
     zoom = 1.3 if block.width < 500 and block.height < 300 else 1.0
-    return tag("figure", svg(block, zoom), tag("figcaption", " ".join(caption + notes)))
+    figure = tag("figure", svg(block, zoom), tag("figcaption", " ".join(caption + notes)))
+    return join(figure, tables.parts(comparison) if len(system.names) <= tables.FEW_PARTS else "")
 
 
 def _gains(comparison: Comparison) -> list[Html]:
@@ -93,24 +95,22 @@ def _gains(comparison: Comparison) -> list[Html]:
     return [figure, tag("dl", *(join(tag("dt", kind), tag("dd", _METHODS[kind])) for kind in kinds))]
 
 
-def _life_curves(designs: list[Design]) -> list[Html]:
+def _life_curves(lives: Race) -> list[Html]:
+    crossing = " Where two curves cross, the better design depends on how long the mission is."
     captions = {
-        "sf": "Survival: the probability that the system still works. Where two curves cross, "
-        "the better design depends on how long the mission is.",
+        "sf": "Survival: the probability that the system still works." + crossing * bool(lives.crossings),
         "hazard": "Hazard: the failure rate of a system that still works.",
         "pdf": "Density: when the failures happen.",
     }
     return [
-        plotted(
-            partial(draw_curves, quantity, designs, "", None, True), 3.6 if quantity == "sf" else 2.7, caption
-        )
+        plotted(partial(draw_curves, quantity, lives), 3.6 if quantity == "sf" else 2.7, caption)
         for quantity, caption in captions.items()
     ]
 
 
 def _risk_curves(designs: list[Design], time: float) -> Html:
     return plotted(
-        partial(draw_curves, "cdf", designs, "", np.linspace(0, time, 400), False),
+        partial(draw_curves, "cdf", race(designs, times=np.linspace(0, time, 400), crossings=False)),
         3.6,
         "The probability that the system is in a failed state.",
     )

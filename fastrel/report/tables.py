@@ -1,7 +1,6 @@
 """The tables of a report, laid out for reading."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,12 @@ from fastrel.display.markup import Html, join, table, tag
 from fastrel.display.notebook import parts_tables
 from fastrel.display.text import figure, figures, shortened
 from fastrel.equivalence.sets import set_label
-from fastrel.plot.curves import spanning, survival_crossings
+from fastrel.plot.curves import Race
 from fastrel.plot.inputs import Design
 from fastrel.report.answer import digits, gain_text, measure_name, multiplied
 from fastrel.report.comparison import Comparison
 
+FEW_PARTS = 8  # so many are listed under the diagram
 _MOST_LEVELS = 9  # side by side
 _MOST_ROWS = 40  # of components
 _UNREACHABLE = "A dash means that even perfect parts fall short."
@@ -27,13 +27,19 @@ _MEASURES = {
 }
 
 
-def all_tables(comparison: Comparison, leaders: Sequence[Design]) -> Html:
+def all_tables(comparison: Comparison, lives: Race | None) -> Html:
     system = comparison.system
     tables = [_omissions(comparison), _designs(comparison)]
-    if comparison.measure != "risk":
-        tables += [_fractiles(comparison), _survival_factors(comparison), _crossings(leaders)]
-    parts = parts_tables(system.laws, system.common_cause, _MOST_ROWS)
-    return join(*tables, _importance(comparison), _titled("Parts", "", parts, len(system.names)))
+    if lives:
+        tables += [_fractiles(comparison), _survival_factors(comparison), _crossings(lives)]
+    tables.append(_importance(comparison))
+    if len(system.names) > FEW_PARTS:
+        tables.append(_titled("Parts", "", parts(comparison), len(system.names)))
+    return join(*tables)
+
+
+def parts(comparison: Comparison) -> Html:
+    return parts_tables(comparison.system.laws, comparison.system.common_cause, _MOST_ROWS)
 
 
 def when(comparison: Comparison) -> str:
@@ -111,7 +117,7 @@ def _designs(comparison: Comparison) -> Html:
         ) + _UNREACHABLE * bool(comparison.factors["factor"].isna().any())
         measure += ", and the factors that match it" + " (MREF)" * (comparison.measure == "mean")
     marked = [comparison.best] * comparison.helps(comparison.best)
-    return _titled(measure, note, table(header, rows, 2, over=over, marked=marked, grouped=True), len(rows))
+    return _titled(measure, note, table(header, rows, 2, over=over, marked=marked, grouped=1), len(rows))
 
 
 def _fractiles(comparison: Comparison) -> Html:
@@ -121,7 +127,7 @@ def _fractiles(comparison: Comparison) -> Html:
     rows = [[*_keys(design), *cells] for design, *cells in zip(comparison.designs, *columns, strict=True)]
     header = ["Improved", "Method", *(f"{study.levels[place]:.12g}" for place in chosen)]
     scaled = "" if study.fractile_scale == 1 else f", multiplied by {study.fractile_scale:g}"
-    contents = table(header, rows, 2, over=("Survival level", len(chosen)), grouped=True)
+    contents = table(header, rows, 2, over=("Survival level", len(chosen)), grouped=1)
     return _titled(
         "Fractiles", f"The time at which survival falls to each level{scaled}.", contents, len(rows)
     )
@@ -139,12 +145,12 @@ def _survival_factors(comparison: Comparison) -> Html:
     header = [*map(str.capitalize, keys), *(f"{study.levels[place]:.12g}" for place in chosen)]
     note = "With this factor, the original system falls to the level at the same time as the design does. "
     note += _UNREACHABLE * bool(frame["factor"].isna().any())
-    contents = table(header, rows, len(keys), over=("Survival level", len(chosen)), grouped=True)
+    contents = table(header, rows, len(keys), over=("Survival level", len(chosen)), grouped=len(keys) - 1)
     return _titled("Factors that match each level (SREF)", note, contents, len(rows))
 
 
-def _crossings(leaders: Sequence[Design]) -> str:
-    found = sorted(survival_crossings(leaders, spanning(leaders)[0]), key=lambda crossing: crossing[2])
+def _crossings(lives: Race) -> str:
+    found = sorted(lives.crossings, key=lambda crossing: crossing[2])
     rows = [
         [
             shortened(first.label, 80),
