@@ -34,12 +34,16 @@ static double log_share(double part, double whole)
     return part > 1e-300 * whole ? log(part / whole) : log(part) - log(whole);
 }
 
-static size_t mark(double *marks, size_t count, fr_knots knots, fr_time start, double direction, double length)
+/* Marks the knots that lie on a side. One behind it has a tail on it, which the panels must not start beyond. */
+static size_t mark(double *marks, size_t count, fr_knots knots, fr_time start, double direction, double length,
+                   double *nearest)
 {
     for (size_t i = 0; i < knots.count; i++) {
         double distance = direction * fr_time_between(knots.at[i], start);
         if (distance > NEAREST_DISTANCE && distance < length)
             marks[count++] = log_share(distance, length);
+        else if (distance <= 0)
+            *nearest = fr_min(*nearest, fr_max(-1e-4 * distance, 1e-10 * fabs(knots.at[i].offset)));
     }
     return count;
 }
@@ -51,13 +55,14 @@ bool fr_add_side(fr_call *call, fr_quadrature *q, fr_side side, fr_knots x_knots
     if (!fr_reserve(call, &q->sides, &q->sides_room, q->n_sides + 1, sizeof side) ||
         !fr_reserve(call, &q->marks, &q->marks_room, x_knots.count + y_knots.count + 1, sizeof *q->marks))
         return false;
-    size_t index = q->n_sides++, left = mark(q->marks, 0, x_knots, side.x, side.direction, side.length);
-    left = fr_sort_distinct(q->marks, mark(q->marks, left, y_knots, side.y, -side.direction, side.length), 0);
+    size_t index = q->n_sides++, left = mark(q->marks, 0, x_knots, side.x, side.direction, side.length, &nearest);
+    left = mark(q->marks, left, y_knots, side.y, -side.direction, side.length, &nearest);
+    left = fr_sort_distinct(q->marks, left, 0);
     q->sides[index] = side;
 
     double bottom = fr_min(-LEAST_DEPTH, left ? q->marks[0] - LEAST_DEPTH / 2 : 0);
-    if (nearest < side.length)
-        bottom = fr_min(bottom, log_share(nearest, side.length));
+    if (nearest < 1e-7 * side.length)
+        bottom = fr_min(bottom, log_share(fr_max(nearest, NEAREST_DISTANCE), side.length));
     if (bottom < -600 || side.length < 1e-40)
         bottom = fr_max(bottom, lowest_position(&side));
     /* Panels widen with the distance from the last knot, as the integrand settles into a power. */

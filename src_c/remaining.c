@@ -24,7 +24,8 @@ static bool hazard(fr_call *call, void *life, fr_nodes *nodes)
 static bool subtract(fr_call *call, fr_quadrature *q, const aged *at, double time, double *exposure)
 {
     const fr_lifetime *whole = q->context;
-    double noise = 6e-16 * (*exposure + at->exposure) + 2 * whole->error * fr_max(fr_min(*exposure, 1), *exposure / 230);
+    double rounding = 6e-16 * (*exposure + at->exposure) * (1 - log(fr_min(at->exposure, 1)));
+    double noise = rounding + 2 * whole->error * fr_max(fr_min(*exposure, 1), *exposure / 230);
     double difference = *exposure = time > 0 ? fr_max(*exposure - at->exposure, 0) : 0;
     double allowed = fr_promise(whole, 1e-12) / 2 * fr_min(difference, fr_max(1, difference / 700));
     if (time == 0 || time == INFINITY || noise <= allowed || difference >= 2 * at->exposure)
@@ -35,7 +36,7 @@ static bool subtract(fr_call *call, fr_quadrature *q, const aged *at, double tim
         !fr_integrate(call, q))
         return false;
     /* If the two disagree, the hazard has a spike that the integral missed, and the difference has not. */
-    bool agrees = fabs(q->value[0] - difference) <= 8 * noise + q->error[0];
+    bool agrees = fabs(q->value[0] - difference) <= 8 * noise + 1e-12 * at->exposure + q->error[0];
     *exposure = agrees ? q->value[0] : difference;
     if (*exposure > 1e-300)
         fr_doubt(call, "a remaining life", (agrees ? q->error[0] : noise) / *exposure, fr_promise(whole, 1e-12));

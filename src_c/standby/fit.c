@@ -131,6 +131,17 @@ static bool has_arrived(const fitter *f, const fr_point *edge, int direction)
     return anchor < INFINITY && edge->speed < 1e-17 * anchor && edge->u * direction > -1 && steepness(edge) < 1e-17;
 }
 
+/* A coarse source is too noisy to follow close to a break point where it is steep, but not where it is flat. */
+static bool go_closer(fitter *f, const fr_point *edge, int direction)
+{
+    double anchor = direction > 0 ? f->sampler.end : f->sampler.start, *limit = direction > 0 ? &f->highest : &f->lowest;
+    if (!f->sampler.source->coarse || anchor == 0 || anchor == INFINITY || fabs(edge->u - *limit) > 1e-6 ||
+        edge->speed < 1e-12 * anchor || !(steepness(edge) < 1e-5))
+        return false;
+    *limit += direction * 13;
+    return true;
+}
+
 /* The width to try next: `wanted`, unless that would run past where the march should stop. A fit ends just
  * short of its inputs' reach, so that it never sees the corner where their straight lines begin. */
 static double next_width(const fitter *f, const fr_point *edge, int direction, double wanted)
@@ -171,7 +182,7 @@ static bool march(fitter *f, fr_point edge, int direction)
     double wanted = fr_min(6 / steepness(&edge), 2), before = INFINITY;
     bool rising = true, cautious = false;
     f->sampler.noise = 0;
-    while (!has_arrived(f, &edge, direction)) {
+    while (!has_arrived(f, &edge, direction) || go_closer(f, &edge, direction)) {
         double narrowest = 1e-14 * fr_max(fabs(edge.u), 1);
         double width = fr_max(next_width(f, &edge, direction, wanted), narrowest), to = edge.u + direction * width;
         fr_trial trial;

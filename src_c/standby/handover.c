@@ -208,14 +208,14 @@ static fr_side at_y_cut(const fr_handover *h, fr_time t, size_t j)
 }
 
 /* A break point just behind a side bends the integrand at that distance, so panels must reach within it. */
-static double clearance(const fr_handover *h, fr_time t, fr_side side)
+static double clearance(fr_side side, double nearest)
 {
     double behind = fabs(side.x.offset) + fabs(side.y.offset);
-    return fr_min(behind > 0 ? 1e-6 * behind : INFINITY, h->drifting ? 1e-4 * fabs(t.offset) : INFINITY);
+    return fr_min(behind > 0 ? 1e-6 * behind : INFINITY, nearest);
 }
 
 /* Walks x from the start of `first` to t, through the cuts of both x and y, adding two sides for each interval. */
-static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, fr_quadrature *q)
+static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, double nearest, fr_quadrature *q)
 {
     fr_knots x_knots = {h->knots, h->n_x_knots}, y_knots = {h->knots + h->n_x_knots, h->n_y_knots};
     size_t i = 0, ahead = 0; /* the last x cut passed, and how many y cuts are still to come */
@@ -237,8 +237,8 @@ static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, fr_quadrat
         from.length = to.length = length / 2;
         from.direction = 1;
         to.direction = -1;
-        if (!fr_add_side(call, q, from, x_knots, y_knots, clearance(h, t, from)) ||
-            !fr_add_side(call, q, to, x_knots, y_knots, clearance(h, t, to)))
+        if (!fr_add_side(call, q, from, x_knots, y_knots, clearance(from, nearest)) ||
+            !fr_add_side(call, q, to, x_knots, y_knots, clearance(to, nearest)))
             return false;
     }
     return true;
@@ -313,7 +313,8 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
         fr_time t = {samples->anchor[k], samples->offset[k]};
         in.weighing.time_scale = fabs(t.offset);
         /* The age is rounded, which blurs the end of the support. */
-        bool blurred = h->drifting && t.offset < 0 && t.anchor >= h->latest * (1 - FR_SAME_BREAK);
+        bool blurred = h->drifting && end_of(h->first) < INFINITY && t.offset < 0 &&
+                       t.anchor >= h->latest * (1 - FR_SAME_BREAK);
         q->tolerance = tolerance + (blurred ? 4e-15 * t.anchor / -t.offset : 0);
         in.weighing.switch_now = v.changeover[k];
         in.weighing.last_chance = last_chance[k];
@@ -323,7 +324,11 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
             q->known[FR_SUM_OF_DENSITY] = v.first_rate[k] * in.weighing.time_scale * -expm1(-v.spare[k] - v.changeover[k]);
         }
         fr_clear_sides(q);
-        if (!add_sides(call, h, t, q) || !fr_integrate(call, q))
+        /* An aged spare may have far less life left than its knots suggest, and so may the group. */
+        double nearest = h->drifting ? 1e-4 * fabs(t.offset) : INFINITY;
+        if (h->equivalent_age && v.waiting[k] < 700 && v.spare_rate[k] < INFINITY)
+            nearest = fr_min(1e-4 / v.spare_rate[k], nearest);
+        if (!add_sides(call, h, t, nearest, q) || !fr_integrate(call, q))
             return false;
         results[k] = (fr_handed){{q->shift, {q->value[0], q->value[1], q->value[2]}, {q->error[0], q->error[1], q->error[2]}},
                                  v.first[k], v.first_rate[k], v.spare[k], v.changeover[k], v.waiting[k]};
