@@ -464,6 +464,7 @@ REFUSED = [
     (tree(gate("top", tag("cardinality", ref("e"), min=1, max=0)), basic("e", 0.1)), "line 2: <cardinality>"),
     (tree(gate("top", tag("and"))), "line 2: <and> takes at least 1 argument"),
     (tree(basic("e", 0.1)), "no gate"),
+    (tree(TOP), "line 2: event 'a' is not defined; if it is in another file"),
     (single(tag("parameter", name="rate")), "line 3: parameter 'rate' is not defined"),
     (single(tag("parameter", name="p", unit="fit"), parameter("p", 0.1, unit="hours-1")), "not converted"),
     (single(1.5), "line 3: basic event 'e': a probability must be between 0 and 1, not 1.5"),

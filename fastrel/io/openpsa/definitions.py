@@ -67,6 +67,8 @@ class _Names:
         for path in self.by_name:
             if path.endswith("." + name):
                 raise reference.error(f"{wanted} is not defined here; the private one is called {path!r}")
+        if all(known.kind == "gate" for known in self.by_name.values()) and kind != "gate":
+            raise reference.error(f"{wanted} is not defined; if it is in another file, name that file too")
         raise reference.error(f"{wanted} is not defined{suggestion(name, self.by_name)}")
 
 
