@@ -34,7 +34,8 @@ class BuildWithCore(build_ext):
         self.compiler.create_static_lib(objects, "fastrel", self.build_temp)
         for extension in self.extensions:
             extension.extra_objects = [str(archive)]
-            extension.depends = core_files("*.[ch]")
+            extension.depends = [*core_files("*.[ch]"), "fastrel/include/fastrel_python.h"]
+        self.parallel = self.parallel or os.cpu_count()
         super().build_extensions()
 
     def run(self) -> None:
