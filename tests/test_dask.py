@@ -118,12 +118,13 @@ def test_a_batch_on_a_scheduler(cluster, local_result, capsys):
     assert_frame_equal(pd.read_parquet("out"), local_result[: 40 * 75], check_exact=True)
 
 
-def test_no_scheduler_at_the_address(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "tcp://127.0.0.1:x{}", "tpc://127.0.0.1:{}"])
+def test_no_scheduler_at_the_address(form, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(fastrel.cli.batch, "_CONNECT_SECONDS", 0.5)
     SCENARIOS.to_csv("sheet.csv", index=False)
     with socket.socket() as unanswered:  # bound, so that nothing else can have the port
         unanswered.bind(("127.0.0.1", 0))
-        assert main([*COMMAND, f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"]) == 1
+        assert main([*COMMAND, form.format(unanswered.getsockname()[1])]) == 1
     assert "cannot reach a Dask scheduler" in capsys.readouterr().err
     assert not Path("out").exists()

@@ -93,9 +93,8 @@ def run(args: argparse.Namespace) -> int:
                         failed += _report(args.sweep, problem)
                 advance()
     if failed:
-        tell(
-            f"{failed:,} of {job.count:,} scenarios failed; {args.out} holds the other {job.count - failed:,}"
-        )
+        rest = f"; {args.out} holds the other {job.count - failed:,}" if failed < job.count else ""
+        tell(f"{failed:,} of {job.count:,} scenarios failed{rest}")
     return _SOME_FAILED if failed else 0
 
 
@@ -133,8 +132,9 @@ def _client(address: str | None) -> Iterator[Any]:
 
     distributed = require("distributed", "--scheduler")
     try:
+        distributed.comm.get_address_host_port(address)  # a Client that fails on this hangs as it is dropped
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError, RuntimeError, TypeError) as error:  # the last: TLS is not configured
         raise ModelError(f"cannot reach a Dask scheduler at {address}: {error}") from None
     try:
         if not client.nthreads():
