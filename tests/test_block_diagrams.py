@@ -104,6 +104,19 @@ def test_a_grid_conducts_as_it_works():
     check_circuit(structure, [set(rng.sample(structure.names, 7)) for _ in range(40)])
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_in_a_dense_network_each_part_sits_on_its_own_link_alone(seed):
+    pairs = random.Random(seed).sample(list(itertools.combinations(range(5), 2)), 10)
+    block = block_diagram(fr.network([(a, b, f"{a}{b}") for a, b in pairs], source=0, target=4)).block
+    nodes = {box.lines[0]: box[:2] for box in block.boxes if box.look == "node"}
+    parts = [box for box in block.boxes if box.name]
+    assert len(parts) == 10
+    for box in parts:
+        lines = [np.linspace(*wire) if len(wire) == 2 else np.array(wire) for wire in block.wires]
+        (link,) = (line for line in lines if (np.abs(line - box[:2]) < np.array(box[2:4]) / 2).all(1).any())
+        np.testing.assert_allclose(link[[0, -1]], [nodes[end] for end in box.name])
+
+
 def words(diagram):
     return [" ".join(box.lines) for box in diagram.block.boxes if box.lines]
 

@@ -22,6 +22,7 @@ _LARGEST = (1100.0, 950.0)  # shrunk to a page, anything larger is too small to 
 _BUDGETS = (80, 60, 45, 32, 22, 14, 8, 5)  # of boxes: the first whose drawing fits is taken
 _TALLEST_IN_ROWS = 75.0
 _DEEPEST = 12
+_MOST_LINKS = 40  # of a network
 _MOST_BRANCHES = 20  # of one parallel block or vote
 _IN_SERIES = ("series", "cuts")
 _WORDS = {"paths": "path", "cuts": "cut"}
@@ -162,7 +163,7 @@ class _Artist:
     def _network(self, gate: Structure) -> Block:
         assert gate._network
         before, drawn = self.notes.copy(), None
-        if len(gate._network.links) <= _BUDGETS[0]:
+        if len(gate._network.links) <= _MOST_LINKS:
             parts = [self._box(_unwrapped(part)) for part in gate._inputs]
             drawn = network_block(gate._network, parts, _LARGEST[0] - 4 * wiring.GAP)
         self.notes = self.notes | {"network"} if drawn else before

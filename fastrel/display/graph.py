@@ -1,6 +1,7 @@
 """The drawing of a small network: nodes in columns by their distance from the source, parts on the links."""
 
 import itertools
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,13 +14,21 @@ from fastrel.structure.node import Network
 Array = NDArray[np.float64]
 
 _STEPS = np.linspace(0, 1, 41)[:, None]  # along a link
-_SEATS = (20, 16, 24, 13, 27)  # the steps at which a link's part may sit, best first
-_BENDS = (0.0, *(side * size for size in (0.6, 1.0, 1.5, 2.2, 3.0) for side in (-1, 1)))  # in rows
+_STRETCHES = (1.0, 1.5, 2.2)  # of the spacing: the least that leaves room for every link is taken
+_SEATS = (20, 16, 24, 13, 27, 10, 30)  # the steps at which a link's part may sit, best first
+_BENDS = (0.0, *(side * size for size in (0.3, 0.6, 1.0, 1.5, 2.2, 3.0, 4.0) for side in (-1, 1)))  # in rows
 
 
 def network_block(network: Network, parts: Sequence[Box], room: float) -> Block | None:
     """The network with a box for each of its `parts`, or None if it does not fit legibly in `room`."""
     columns = _columns(network)
+    tries = (_spaced(network, parts, columns, room, stretch) for stretch in _STRETCHES)
+    return next(filter(None, tries), None)
+
+
+def _spaced(
+    network: Network, parts: Sequence[Box], columns: list[list[str]], room: float, stretch: float
+) -> Block | None:
     failing = dict(network.nodes)
     nodes = {
         node: _failing_node(node, parts[failing[node]])
@@ -31,18 +40,23 @@ def network_block(network: Network, parts: Sequence[Box], room: float) -> Block 
     on_links = [parts[part] for _, _, part in network.links if part is not None]
     span = max((box.width for box in on_links), default=0) + 44 + 16 * network.directed
     row = max(box.height for box in [*on_links, *nodes.values()]) * 2 + 44
-    x = 0.0
-    for column in columns:
-        width = max(nodes[node].width for node in column)
+    widths = [max(nodes[node].width for node in column) for column in columns]
+    widest = (room - sum(widths)) / max(len(columns) - 1, 1)
+    if span > widest:
+        return None
+    x, span, row = 0.0, min(span * stretch, widest), row * stretch**0.5
+    for column, width in zip(columns, widths, strict=True):
         for place, node in enumerate(column):
             nodes[node] = nodes[node]._replace(x=x + width / 2, y=row * (place - (len(column) - 1) / 2))
         x += width + span
-    if x - span > room:
-        return None
 
     drawn = Block(boxes=list(nodes.values()))
-    curves: list[Array] = []
-    for tail, head, part in network.links:
+    source, target = nodes[network.source], nodes[network.target]
+    # No part may sit where the wires to the terminals will run.
+    curves = [np.array(node[:2]) + _STEPS * (side * 2 * row, 0) for node, side in ((source, -1), (target, 1))]
+    # Short links go first, since long ones have more ways round. A link from a node to itself does nothing.
+    links = [link for link in network.links if link[0] != link[1]]
+    for tail, head, part in sorted(links, key=lambda link: math.dist(nodes[link[0]][:2], nodes[link[1]][:2])):
         ends = nodes[tail], nodes[head]
         route = _route(*ends, None if part is None else parts[part], drawn.boxes, curves, row)
         if route is None:
@@ -51,7 +65,7 @@ def network_block(network: Network, parts: Sequence[Box], room: float) -> Block 
         curves.append(curve)
         drawn.boxes += [seat] if seat else []
         drawn.wires += [line.tolist() for line in (curve, *([_arrow(curve, ends[1])] * network.directed))]
-    return _with_terminals(drawn, nodes[network.source], nodes[network.target])
+    return _with_terminals(drawn, source, target)
 
 
 def _failing_node(node: str, part: Box) -> Box:
@@ -88,21 +102,19 @@ def _route(
 ) -> tuple[Array, Box | None] | None:
     """The straightest link that passes behind no box, and a seat on it for `part` that hides nothing."""
     start, end = np.array(tail[:2], dtype=float), np.array(head[:2], dtype=float)
-    if tail is head:
-        return None
     across = (end - start)[::-1] * (-1, 1) / np.hypot(*(end - start))
     others = [box for box in boxes if box is not tail and box is not head]
-    wires = np.concatenate([np.empty((0, 2)), *curves])
-    for bend, step in itertools.product(_BENDS, _SEATS):
+    wires = np.concatenate(curves)
+    for bend in _BENDS:
         curve = start + _STEPS * (end - start) + 2 * _STEPS * (1 - _STEPS) * bend * row * across
         if _inside(curve, others, 4).any():
             continue
         if part is None:
             return curve, None
-        seat = part._replace(x=float(curve[step, 0]), y=float(curve[step, 1]))
-        reach = np.array([part.width, part.height]) / 2 + 5
-        if not (_inside(curve[[step]], boxes, reach).any() or _inside(wires, [seat], 4).any()):
-            return curve, seat
+        seats, reach = curve[list(_SEATS)], np.array([part.width, part.height]) / 2 + 4
+        hides_wire = (np.abs(seats[:, None] - wires) < reach).all(axis=2).any(axis=1)
+        if free := seats[~(hides_wire | _inside(seats, boxes, reach))].tolist():
+            return curve, part._replace(x=free[0][0], y=free[0][1])
     return None
 
 
