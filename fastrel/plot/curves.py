@@ -185,4 +185,6 @@ def _mark_crossings(ax: "Axes", quantity: str, points: list[tuple[float, float]]
     }
     if quantity == "sf" and len(points) <= 2 * _CROWD:
         return ax.plot(times, levels, "o", fillstyle="none", markersize=8, markeredgewidth=1.1, **look)
+    if len(points) > 2 * _CROWD:
+        look |= {"markeredgewidth": 0.5, "alpha": 0.5, "zorder": 1}
     return ax.plot(times, np.full(len(times), 0.02), "|", transform=ax.get_xaxis_transform(), **look)
