@@ -125,7 +125,8 @@ static bool heavy_tail(fr_call *call, const moment *m, fr_integral *tail)
             tail->error = tail->value * fr_min((fabs(rise) + doubt / 1000) / margin * (1 + 1 / (46 * margin)), 1);
     } else {
         tail->value = INFINITY;
-        if (rise > 1000 * doubt) /* it would converge, but only after the last floating-point time */
+        /* It may converge, but only after the last floating-point time. */
+        if (rise > 1000 * doubt && margin + 13 * rise > 0)
             fr_doubt(call, "a moment that lies beyond the range of floating-point times", INFINITY, 1e-10);
     }
     return true;

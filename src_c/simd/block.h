@@ -92,22 +92,29 @@ INLINE v2 retime(v2 time, double from, vd factor, double to)
     return time_since((v2){scaled.high, scaled.low + factor * since.low}, -to);
 }
 
-static void run_retime(const block *b, const fr_instruction *step)
+static bool run_retime(const block *b, const fr_instruction *step)
 {
     const fr_lifetime *life = step->life;
-    /* The part's first break moves to a rounded time. Near it the clock is measured from that time, so
-     * that an infinite density sits exactly where integrals are split. */
-    double inside = life->parts[0]->first_break, outside = (inside + life->shift) / life->factor;
+    const fr_breaks *breaks = fr_breaks_of(b->call, life->parts[0]);
+    if (!breaks)
+        return false;
     EACH(i, b) {
         v2 time = time_in(b, step->in[0], i), result = retime(time, life->shift, factor_of(b, life, i), 0);
-        vm near = below(splat(outside / 2), time.high);
-        if (life->factor > 0 && outside > fr_max(life->shift, 0) && any(near)) {
-            v2 anchored = retime(time, outside, splat(life->factor), inside);
+        /* The part's break points move to rounded times. Near each, the clock is measured from that time,
+         * so that an infinite density sits exactly where integrals are split. */
+        double before = fr_max(life->shift, 0);
+        for (size_t k = 0; k < breaks->count && life->factor > 0; k++) {
+            double moved = (breaks->at[k] + life->shift) / life->factor;
+            vm near = below(splat((before + moved) / 2), time.high);
+            if (moved <= before || !any(near))
+                continue;
+            v2 anchored = retime(time, before = moved, splat(life->factor), breaks->at[k]);
             result = (v2){choose(near, anchored.high, result.high), choose(near, anchored.low, result.low)};
         }
         set_time(b, step->out, i, result);
     }
     take_log(b, step, true);
+    return true;
 }
 
 /* A law with one parameter multiplied by each lane's factor. NaN where that leaves the parameter's range. */
@@ -162,8 +169,7 @@ static bool run_hazard_step(const block *b, const fr_instruction *step)
         run_clock(b, step);
         break;
     case FR_OP_RETIME:
-        run_retime(b, step);
-        break;
+        return run_retime(b, step);
     case FR_OP_HAZARD_CLOCK:
         EACH(i, b) set_time(b, step->out, i, (v2){slot(b, step->in[0], EXPOSURE)[i], ZERO});
         take_log(b, step, false);

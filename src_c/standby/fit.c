@@ -9,9 +9,10 @@
 /* Survival is fitted down to exp(-1e6). Finding the ever narrower peak of an integrand beyond that costs
  * more than the rest of the table, and the line that carries on is right to five digits of the logarithm. */
 #define FARTHEST 1e6
+#define UNDERFLOWED 2000
 #define EARLIEST 1e-280
 #define LATEST 1e290
-enum { MOST_TRIALS_PER_SPAN = 3000, LAST = FR_TERMS - 1 };
+enum { MOST_TRIALS_PER_SPAN = 3000, MOST_SETBACKS = 12, LAST = FR_TERMS - 1 };
 
 typedef struct fitter {
     fr_call *call;
@@ -180,6 +181,7 @@ static bool march(fitter *f, fr_point edge, int direction)
 {
     fr_point inner = edge;
     double wanted = fr_min(6 / steepness(&edge), 2), before = INFINITY;
+    int setbacks = 0;
     bool rising = true, cautious = false;
     f->sampler.noise = 0;
     while (!has_arrived(f, &edge, direction) || go_closer(f, &edge, direction)) {
@@ -198,6 +200,9 @@ static bool march(fitter *f, fr_point edge, int direction)
                 !measure_noise(f, edge.u, direction * fr_max(width / 1000, 100 * narrowest)))
                 return false;
             wanted = width * (trial.misfit == INFINITY ? usable_share(&trial, direction) : fr_max(fr_min(change, cautious ? 0.4 : 0.8), 0.2));
+            /* Long after survival has underflowed, a rough stretch is not worth the work: the reach ends here. */
+            if (direction > 0 && edge.exposure > UNDERFLOWED && ++setbacks > MOST_SETBACKS)
+                f->ceiling = edge.exposure;
             before = trial.misfit;
             cautious = true;
             continue;

@@ -260,15 +260,17 @@ static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
     return true;
 }
 
+/* A term that has vanished stays so, even if its own hazard was infinite. */
+static double scaled(double value, double factor) { return factor > 0 ? value * factor : 0; }
+
 void fr_add_sums(fr_sums *to, const fr_sums *more)
 {
-    double shift = fr_min(to->shift, more->shift);
+    double shift = fr_min(to->shift, more->shift), old = exp(shift - to->shift), added = exp(shift - more->shift);
     for (int which = 0; which < FR_INTEGRANDS; which++) {
-        if (which < FR_SCALED && more->shift == INFINITY)
-            continue;
-        double old = which < FR_SCALED ? exp(shift - to->shift) : 1, added = which < FR_SCALED ? exp(shift - more->shift) : 1;
-        to->value[which] = old * to->value[which] + added * more->value[which];
-        to->error[which] = old * to->error[which] + added * more->error[which];
+        if (which == FR_SCALED)
+            old = added = 1;
+        to->value[which] = scaled(to->value[which], old) + scaled(more->value[which], added);
+        to->error[which] = scaled(to->error[which], old) + scaled(more->error[which], added);
     }
     to->shift = shift;
 }
