@@ -5,7 +5,6 @@ Run ``python -m tests.measure_accuracy`` from the root of a built checkout.
 
 import math
 import platform
-import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -125,11 +124,8 @@ def tables():
 def main():
     page = PAGE.read_text(encoding="utf-8")
     for name, table in tables().items():
-        page, found = re.subn(
-            rf"(?s)(?<=<!-- measured: {name} -->\n).*?(?=<!-- end -->)", f"\n{table}\n", page
-        )
-        if found != 1:
-            raise SystemExit(f"{PAGE} has no place for the table of {name}")
+        before, mark, rest = page.partition(f"<!-- measured: {name} -->")
+        page = f"{before}{mark}\n\n{table}\n{rest[rest.index('<!-- end -->') :]}"
     PAGE.write_text(page, encoding="utf-8")
 
 
