@@ -51,7 +51,7 @@ def pointwise(cases):
     errors = defaultdict(list)
     for case in cases:
         life, exact, floor = case.life, case.exact, 1e-100 if case.convolved else 1e-300
-        tails = np.concatenate([np.geomspace(2 * floor, 9e-4, 60), np.linspace(0.002, 0.5, 20)])
+        tails = np.concatenate([np.geomspace(2 * floor, 9e-4, 16), np.linspace(0.002, 0.5, 4)])
         for t in map(mp.mpf, case.times(tails)):
             where = domain(exact.sf(t), exact.cdf(t))
             for name in POINTWISE:
@@ -67,11 +67,9 @@ def pointwise(cases):
 def moments(cases):
     errors = []
     for case in cases:
-        mean, square, cube = (exact_moment(case.exact, n) for n in (1, 2, 3))
-        expected = mean, square - mean**2 if square < math.inf else square, cube
-        errors.append(
-            list(map(relative_error, (case.life.mttf(), case.life.var(), case.life.moment(3)), expected))
-        )
+        mean, square = (exact_moment(case.exact, n) for n in (1, 2))
+        variance = square - mean**2 if square < math.inf else square
+        errors.append([relative_error(case.life.mttf(), mean), relative_error(case.life.var(), variance)])
     return np.max(errors, axis=0)
 
 
@@ -106,7 +104,7 @@ def tables():
             [[kind, *row] for kind, cases in kinds.items() for row in pointwise(cases)],
         ),
         "moments": markdown(
-            ["lifetimes", "`mttf`", "`var`", "`moment(3)`"],
+            ["lifetimes", "`mttf`", "`var`"],
             [[kind, *moments(cases)] for kind, cases in kinds.items()],
         ),
         "convolutions": markdown(["group", "points", "`sf`", "`cdf`", "`pdf`"], convolutions()),

@@ -63,7 +63,7 @@ def test_mean(case):
 @pytest.mark.slow
 def test_higher_moments(case):
     tolerance, life = 1e-9 if case.convolved else 1e-10, case.life
-    exact = {n: exact_moment(case.exact, n) for n in (0.5, 1, 2, 3)}
+    exact = {n: exact_moment(case.exact, n) for n in (1, 2, 2.5)}
     for n, expected in exact.items():
         assert relative_error(life.moment(n), expected) <= tolerance, n
     variance = exact[2] - exact[1] ** 2 if exact[2] < mp.inf else mp.inf

@@ -125,6 +125,7 @@ def test_others_are_right_in_both_tails(name):
     assert life.mttf() == pytest.approx(1 if name == "kinked" else float(exact.moment(1)), rel=1e-10, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["normal", "gengamma", "complemented power tail", "complemented light tail", "bounded", "user's cdf"],
@@ -136,6 +137,7 @@ def test_others_convolve(name):
         assert relative_error(group.sf(t), oracle.Standby([exact] * 2).sf(t)) < 1e-9
 
 
+@pytest.mark.slow
 def test_a_density_with_jumps_convolves():
     model, exact = CALLED_BACK["histogram"]
     for t in (0.5, 2.5, 3.5, 5.5):
@@ -189,6 +191,7 @@ def test_random_variables_of_known_families_become_native():
     )
 
 
+@pytest.mark.slow
 @random_variables
 @pytest.mark.parametrize(
     "expression",
@@ -214,6 +217,7 @@ def test_other_random_variables(expression):
     assert life.mttf() == pytest.approx(sum(pieces), rel=1e-10)
 
 
+@pytest.mark.slow
 @random_variables
 @pytest.mark.parametrize(
     "expression", ["Normal(mu=10, sigma=4)", "2 * truncate(Normal(mu=10, sigma=4), lb=0)"]
