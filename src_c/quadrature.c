@@ -6,7 +6,7 @@
 #include "simd/coefficients.h"
 
 /* At exp(-16) of a side's length, a power law's first correction has an effect of about 1e-14. */
-#define LEAST_DEPTH 16.0
+#define LEAST_DEPTH 16.5
 #define NEAREST_DISTANCE 1e-305
 #define NARROWEST_PANEL 4e-15
 enum { MOST_REFINEMENTS = 6000 };
@@ -66,8 +66,9 @@ bool fr_add_side(fr_call *call, fr_quadrature *q, fr_side side, fr_knots x_knots
     if (bottom < -600 || side.length < 1e-40)
         bottom = fr_max(bottom, lowest_position(&side));
     /* Panels widen with the distance from the last knot, as the integrand settles into a power. */
+    double first_width = q->smoothness == FR_ROUGH ? 0.6 : 1.4, growth = q->smoothness == FR_ROUGH ? 0.8 : 1.6;
     for (double high = 0, feature = 0; high > bottom;) {
-        double goal = left ? fr_max(q->marks[left - 1], bottom) : bottom, width = 1.5 + 1.6 * (feature - high);
+        double goal = left ? fr_max(q->marks[left - 1], bottom) : bottom, width = first_width + growth * (feature - high);
         double low = high - goal < 1.5 * width ? goal : high - width;
         if (low == goal && left)
             feature = q->marks[--left];
@@ -105,17 +106,22 @@ bool fr_add_range(fr_call *call, fr_quadrature *q, double start, double length, 
 }
 
 /* What lies below an innermost panel, if the integrand goes on decaying as it does at three of its nodes. */
-static void estimate_rest(const fr_quadrature *q, fr_panel *panel, int which, const double *values)
+static void estimate_rest(const fr_quadrature *q, fr_panel *panel, int which, const double *values,
+                          double largest)
 {
-    double first = values[0], second = values[4], third = values[8], width = panel->high - panel->low;
+    double first = values[0], second = values[2], third = values[4], width = panel->high - panel->low;
     if (first == 0)
         return;
     if (!(first < second && second < third)) {
         panel->rest_error[which] = 1e3 * first;
         return;
     }
-    double step = width * lobatto_nodes[4], decay = log(second / first) / step, rest = first / decay;
-    double drift = fabs(log(third / second) / (width * lobatto_nodes[8] - step) / decay - 1);
+    if (second > 1.5 * first && first * width < 1e-15 * largest) { /* not worth two logarithms */
+        panel->rest_error[which] = first * width;
+        return;
+    }
+    double step = width * lobatto_nodes[2], decay = log(second / first) / step, rest = first / decay;
+    double drift = fabs(log(third / second) / (width * lobatto_nodes[4] - step) / decay - 1);
     panel->rest[which] = q->panels_only ? 0 : rest;
     panel->rest_error[which] = rest * (q->panels_only ? 1 : fr_min(4 * drift * (1 + 1 / (decay * step)), 1));
 }
@@ -143,12 +149,17 @@ static bool evaluate_from(fr_call *call, const fr_kernels *kernels, fr_quadratur
         if (!q->integrand(call, q->context, &nodes) || !fr_tick(call, 10 * nodes.n))
             return false;
         q->evaluations += nodes.n;
-        double shift = kernels->collect(&nodes, q->n_integrands, q->shift, q->strict, panels, count);
+        double shift = kernels->collect(&nodes, q->n_integrands, q->shift, q->smoothness, panels, count);
         if (shift < q->shift)
             rescale(q, first, shift);
-        for (size_t i = 0; i < count; i++)
-            for (int which = 0; panels[i].innermost && which < q->n_integrands; which++)
-                estimate_rest(q, &panels[i], which, nodes.weight[which] + i * FR_PANEL_NODES);
+        for (int which = 0; which < q->n_integrands; which++) {
+            double largest = 0;
+            for (size_t i = 0; i < count; i++)
+                largest = fr_max(largest, panels[i].value[which]);
+            for (size_t i = 0; i < count; i++)
+                if (panels[i].innermost)
+                    estimate_rest(q, &panels[i], which, nodes.weight[which] + i * FR_PANEL_NODES, largest);
+        }
     }
     return true;
 }

@@ -12,7 +12,8 @@
 #include "lifetime.h"
 #include "position.h"
 
-enum { FR_PANEL_NODES = 16, FR_PANELS_AT_ONCE = 16, FR_NODES = FR_PANEL_NODES * FR_PANELS_AT_ONCE };
+/* An odd number of panels keeps the arrays of nodes from lying whole pages apart, which stalls loads. */
+enum { FR_PANEL_NODES = 16, FR_PANELS_AT_ONCE = 15, FR_NODES = FR_PANEL_NODES * FR_PANELS_AT_ONCE };
 
 /* The first two integrands are weight * exp(-exposure), and are summed relative to exp(-shift), so that
  * they cannot underflow. The third is its weight alone. */
@@ -36,10 +37,18 @@ typedef struct fr_panel {
 
 typedef struct fr_nodes {
     size_t n;
-    double distance[FR_NODES]; /* from the start of the side; it is also dx/d(log distance) */
+    _Alignas(64) double distance[FR_NODES]; /* from the start of the side; it is also dx/d(log distance) */
     double x_anchor[FR_NODES], x_offset[FR_NODES], y_anchor[FR_NODES], y_offset[FR_NODES];
     double weight[FR_INTEGRANDS][FR_NODES], exposure[FR_NODES]; /* the integrand fills these */
 } fr_nodes;
+
+/* The rule is exact to degree 29, but its nodes show the Legendre coefficients only to degree 15. This is
+ * how many times their decay from degree 8 to 15 is trusted to repeat, in estimating the error. */
+typedef enum fr_smoothness {
+    FR_ROUGH,   /* a small step or corner may lie anywhere */
+    FR_LUMPY,   /* sharp turns are at the knots */
+    FR_ANALYTIC /* laws and their sums */
+} fr_smoothness;
 
 typedef struct fr_quadrature {
     /* Set by the caller. Weights include the factor `distance`. */
@@ -47,7 +56,7 @@ typedef struct fr_quadrature {
     void *context;
     int n_integrands;
     double tolerance; /* relative */
-    bool strict;      /* do not count on smoothness when estimating errors */
+    fr_smoothness smoothness;
     bool panels_only; /* extend each side until its rest is negligible, in place of summing it */
     /* What the caller will add to the scaled integrals: known * exp(-known_shift). They need be accurate only
      * beside that. If it too is below 1e-100, the third integral is a certain failure, and is not refined. */

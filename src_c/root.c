@@ -54,7 +54,7 @@ void fr_advance(fr_root *root, double slope)
     /* The error after a step is about its size times the span over which its slope was taken. */
     double span = fr_max(fabs(f), newton ? fabs(step) : fr_min(fabs(x - root->xs[1]), 1));
     bool inside = guess >= root->low && guess <= root->high;
-    bool settled = inside && fabs(f) < 1e-6 && fabs(step) * span < (newton ? 1e-17 : 1e-14);
+    bool settled = inside && fabs(f) < 1e-6 && fabs(step) * span < (newton ? 1e-17 : 1e-12);
     if (settled || fabs(f) <= root->noise) {
         root->x = settled ? guess : x;
         root->state = FR_FOUND;

@@ -1,5 +1,6 @@
 """Compiled lifetimes. A Handle owns one reference to a node of the core."""
 
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.ref cimport Py_DECREF, Py_INCREF
 from libc.math cimport nextafter
@@ -73,6 +74,7 @@ cdef extern from "kernels.h" nogil:
 SF, CDF, LOGSF, PDF, HAZARD, CUMULATIVE_HAZARD, ISF, PPF, SAMPLE = map(
     int, (FR_SF, FR_CDF, FR_LOGSF, FR_PDF, FR_HAZARD, FR_CUMULATIVE_HAZARD, FR_ISF, FR_PPF, FR_SAMPLE)
 )
+cdef object DOUBLE = np.dtype(float)
 
 
 cdef class Handle:
@@ -112,6 +114,21 @@ cdef class Handle:
             fr_evaluate(&call, self.pointer, query, 1, &x, &x)
         finish(&call)
         return x
+
+    def at_few(self, fr_query query, x):
+        """The values at a short vector of doubles, with less overhead than `fill`; None for any other array."""
+        cdef Py_buffer made
+        cdef fr_call call
+        if x.dtype is not DOUBLE or x.ndim != 1 or len(x) > 15:  # too few to share between two threads
+            return None
+        result = x.copy()
+        PyObject_GetBuffer(result, &made, PyBUF_WRITABLE)
+        begin(&call)
+        with nogil:
+            fr_evaluate(&call, self.pointer, query, made.len // sizeof(double), <double *>made.buf, <double *>made.buf)
+        PyBuffer_Release(&made)
+        finish(&call)
+        return result
 
     def fill(self, fr_query query, const double[::1] x, double[::1] out, Py_ssize_t start, Py_ssize_t stop):
         cdef fr_call call

@@ -123,6 +123,8 @@ class Lifetime:
         handle = self._handle
         if workers is None and (isinstance(x, float) or type(x) is int):
             return handle.at(query, x)
+        if workers is None and type(x) is np.ndarray and (few := handle.at_few(query, x)) is not None:
+            return few
         source, result = _buffers(x)
         flat = result.ravel()
         share(

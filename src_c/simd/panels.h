@@ -23,9 +23,7 @@ static void spread(const fr_side *sides, const fr_panel *panels, size_t n_panels
     }
 }
 
-/* The rule is exact to degree 29, but its nodes show the Legendre coefficients only to degree 15. Unless
- * `strict`, the decay from degree 8 to 15 is taken to go on for as many degrees again. */
-INLINE void sum_panel(const double *values, bool strict, fr_panel *panel, int which)
+INLINE void sum_panel(const double *values, fr_smoothness smoothness, fr_panel *panel, int which)
 {
     vd sum = ZERO, modes[4] = {ZERO, ZERO, ZERO, ZERO};
     for (int k = 0; k < FR_PANEL_NODES; k += LANES) {
@@ -34,14 +32,18 @@ INLINE void sum_panel(const double *values, bool strict, fr_panel *panel, int wh
         for (int m = 0; m < 4; m++)
             modes[m] = mul_add(value, load(lobatto_modes + m * FR_PANEL_NODES + k), modes[m]);
     }
-    double width = panel->high - panel->low, error = fabs(total(modes[0])) + fabs(total(modes[1]));
-    if (!strict)
-        error *= fr_min(error / (fabs(total(modes[2])) + fabs(total(modes[3]))), 1);
+    double width = panel->high - panel->low, error = size_of_totals(modes[0], modes[1]);
+    if (smoothness == FR_ROUGH) {
+        error /= 2; /* a step shows in those coefficients at several times the error that it causes */
+    } else {
+        double decay = fr_min(error / size_of_totals(modes[2], modes[3]), 1);
+        error *= smoothness == FR_ANALYTIC ? decay * fr_min(4 * decay, 1) : decay;
+    }
     panel->value[which] = width * total(sum);
     panel->error[which] = width * error;
 }
 
-static double collect(fr_nodes *nodes, int n_integrands, double shift, bool strict, fr_panel *panels, size_t n_panels)
+static double collect(fr_nodes *nodes, int n_integrands, double shift, fr_smoothness smoothness, fr_panel *panels, size_t n_panels)
 {
     vd lowest = splat(shift);
     for (size_t i = 0; i < nodes->n; i += LANES)
@@ -59,7 +61,7 @@ static double collect(fr_nodes *nodes, int n_integrands, double shift, bool stri
     }
     for (size_t p = 0; p < n_panels; p++)
         for (int which = 0; which < n_integrands; which++)
-            sum_panel(nodes->weight[which] + p * FR_PANEL_NODES, strict, &panels[p], which);
+            sum_panel(nodes->weight[which] + p * FR_PANEL_NODES, smoothness, &panels[p], which);
     return shift;
 }
 

@@ -77,6 +77,19 @@ INLINE int first_lane(vm mask) { return __builtin_ctz(lanes_of(mask)); }
 INLINE vd magnitude(vd x) { return (vd)((vu)x & (UINT64_MAX >> 1)); }
 INLINE vd finite_or_zero(vd x) { return choose(below(magnitude(x), INF), x, ZERO); }
 
+/* |total(a)| + |total(b)|, with the two sums sharing their shuffles. */
+INLINE double size_of_totals(vd a, vd b)
+{
+#if LANES == 8
+    vd pairs = _mm512_unpacklo_pd(a, b) + _mm512_unpackhi_pd(a, b);
+    __m256d half = _mm512_castpd512_pd256(pairs) + _mm512_extractf64x4_pd(pairs, 1);
+    __m128d both = _mm256_castpd256_pd128(half) + _mm256_extractf128_pd(half, 1);
+    return fabs(both[0]) + fabs(both[1]);
+#else
+    return fabs(total(a)) + fabs(total(b));
+#endif
+}
+
 INLINE vd load(const double *from)
 {
     vd x;

@@ -177,6 +177,8 @@ static double usable_share(const fr_trial *trial, int direction)
     return fr_min(fr_max(fabs(point->u - start->u) * trial->piece.scale / 2, 0.004), 0.5);
 }
 
+static bool is_straight(const fr_piece *piece) { return fabs(piece->exposure[2]) + fabs(piece->hazard[2]) < 1e-9; }
+
 static bool march(fitter *f, fr_point edge, int direction)
 {
     fr_point inner = edge;
@@ -220,6 +222,8 @@ static bool march(fitter *f, fr_point edge, int direction)
         inner = trial.points[direction > 0 ? LAST - 4 : 4];
         /* A piece that only just passed may still be followed by a wider one, as features are left behind. */
         wanted = width * (trial.misfit <= 1 ? fr_min(change * (cautious ? 1 : 1.5), cautious ? 2 : 6) : 16);
+        if (trial.misfit <= 1 && !cautious && is_straight(&trial.piece))
+            wanted = width * 50;
         before = INFINITY;
         cautious = false;
         f->sampler.noise /= 2;

@@ -16,6 +16,12 @@ static double end_of(const fr_lifetime *life)
     return life->kind == FR_LAW ? life->law.end : life->table->spans[life->table->n_spans - 1].end;
 }
 
+/* A table with break points may have corners that were not kept among them. */
+static bool is_lumpy(const fr_lifetime *life)
+{
+    return life->kind == FR_TABLE && (life->table->lumpy || life->first_break < INFINITY);
+}
+
 static size_t most_knots(const fr_lifetime *life) { return life->kind == FR_LAW ? 1 : life->table->n_knots; }
 
 static size_t copy_knots(const fr_lifetime *life, fr_time *to)
@@ -74,6 +80,9 @@ bool fr_prepare_handover(fr_call *call, fr_handover *h)
     for (size_t i = 0; i < n_in_x; i++)
         h->n_x_knots += copy_knots(in_x[i], h->knots + h->n_x_knots);
     h->drifting = h->equivalent_age && h->y_cuts[h->n_y_cuts - 1] > start_of(h->spare);
+    h->smoothness = h->drifting ? FR_ROUGH : h->equivalent_age || is_lumpy(h->spare) ? FR_LUMPY : FR_ANALYTIC;
+    for (size_t i = 0; i < n_in_x && !h->drifting; i++)
+        h->smoothness = is_lumpy(in_x[i]) ? FR_LUMPY : h->smoothness;
     h->n_y_knots = copy_knots(h->spare, h->knots + h->n_x_knots);
     fr_request at_zero = {.output = FR_FAILURE, .n = 1, .time = &(double){0}, .first = &h->first_atom};
     return fr_run(call, h->first, &at_zero);
@@ -310,7 +319,7 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
     q->integrand = integrand;
     q->context = &in;
     q->n_integrands = FR_INTEGRANDS;
-    q->strict = h->drifting;
+    q->smoothness = h->smoothness;
     for (size_t k = 0; k < samples->n; k++) {
         fr_time t = {samples->anchor[k], samples->offset[k]};
         in.weighing.time_scale = fabs(t.offset);

@@ -19,7 +19,7 @@ typedef enum fr_loss {
 
 /* Cumulative hazards and hazards at the nodes of an integral. */
 typedef struct fr_handover_values {
-    double first[FR_NODES], first_rate[FR_NODES];
+    _Alignas(64) double first[FR_NODES], first_rate[FR_NODES];
     double spare[FR_NODES], spare_rate[FR_NODES]; /* K and dK/dy */
     double changeover[FR_NODES];                  /* -log S */
     double waiting[FR_NODES];                     /* -log D */
@@ -40,6 +40,7 @@ typedef struct fr_handover {
     fr_time *knots;          /* those in x, then those in y */
     size_t n_x_knots, n_y_knots;
     double first_atom;       /* the chance that `first` ends at time zero */
+    fr_smoothness smoothness;
     bool drifting;           /* an aged spare meets a break point at an x that is not among the cuts */
     double latest;           /* if so, the last time at which the result has a corner */
     double blur;             /* the worst relative rounding of such a time */
