@@ -9,21 +9,24 @@ from fastrel._errors import ModelError
 
 def number(name: str, value: Any) -> float:
     """`value` as a float that is not NaN. Text and truth values are refused."""
-    if type(value) is not float:
-        if value is None:
-            raise ModelError(f"{name} is missing")
-        kind = getattr(getattr(value, "dtype", None), "kind", "f")
-        try:
-            if isinstance(value, str | bytes | bool) or kind not in "fiu" or getattr(value, "ndim", 0):
-                raise TypeError
-            value = float(value)
-        except (TypeError, ValueError):
-            raise ModelError(f"{name} must be a number, not {value!r:.60}") from None
-        except OverflowError:
-            raise ModelError(f"{name} is too large for a floating-point number") from None
-    if value != value:
+    result = value if type(value) is float else _converted(name, value)
+    if result != result:
         raise ModelError(f"{name} must be a number, not NaN")
-    return value
+    return result
+
+
+def _converted(name: str, value: Any) -> float:
+    if value is None:
+        raise ModelError(f"{name} is missing")
+    try:
+        numpy_kind = getattr(getattr(value, "dtype", None), "kind", "f")
+        if isinstance(value, (str, bytes, bool)) or numpy_kind not in "fiu" or getattr(value, "shape", None):
+            raise TypeError
+        return float(value)
+    except (TypeError, ValueError):
+        raise ModelError(f"{name} must be a number, not {value!r:.60}") from None
+    except OverflowError:
+        raise ModelError(f"{name} is too large for a floating-point number") from None
 
 
 def whole(name: str, value: Any, low: int, high: int) -> int:

@@ -32,7 +32,7 @@ static bool is_parameter(const char *on) { return strcmp(on, "hazard") != 0 && s
 static void start_search(cell *c)
 {
     /* A parameter may overshoot a best value, so it is searched in shorter strides, and less far. */
-    c->root = c->on_parameter ? fr_start_root(0, -46, 46, 0.75, 2, 2e-16) : fr_start_root(0, -230, 230, 2, 4, 2e-16);
+    c->root = c->on_parameter ? fr_start_root(0, -46, 46, 0.75, 2.6, 2e-16) : fr_start_root(0, -230, 230, 2, 4, 2e-16);
     fr_observe(&c->root, 0, c->as_it_is);
 }
 

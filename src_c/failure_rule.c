@@ -46,7 +46,7 @@ static bool adapt(fr_call *call, const fr_lifetime *life, fr_quadrature *q)
 bool fr_failure_rule(fr_call *call, const fr_lifetime *life, fr_rule *rule)
 {
     fr_quadrature q = {.integrand = density, .context = (void *)life, .n_integrands = 1, .tolerance = 1e-11,
-                       .smoothness = FR_LUMPY, .panels_only = true};
+                       .panels_only = true};
     *rule = (fr_rule){0};
     bool done = fr_require_lifetime(call, life, "an integral over time") && adapt(call, life, &q) &&
                 (rule->anchors = fr_alloc(call, 3 * q.n_panels * FR_PANEL_NODES, sizeof(double)));

@@ -19,7 +19,7 @@ typedef struct fr_kernels {
     void (*spread)(const fr_side *sides, const fr_panel *panels, size_t n_panels, fr_nodes *nodes);
     /* Sums the integrands over those panels. Returns the lesser of `shift` and the least exposure,
      * by which the sums are scaled. */
-    double (*collect)(fr_nodes *nodes, int n_integrands, double shift, fr_smoothness smoothness, fr_panel *panels, size_t n_panels);
+    double (*collect)(fr_nodes *nodes, int n_integrands, double shift, bool rough, fr_panel *panels, size_t n_panels);
     /* The integrands of a convolution, from the values of its lifetimes. */
     void (*weigh)(const fr_handover_values *values, const fr_weighing *weighing, fr_nodes *nodes);
 } fr_kernels;

@@ -153,7 +153,7 @@ static bool moment_about(fr_call *call, const fr_lifetime *life, double order, d
     /* A variance is taken about the mean as rounded, which shows if the law is narrow enough. */
     bool recentre = centre > 1e5 * m.unit && !m.in_logs;
     fr_quadrature q = {.integrand = integrand, .context = &m, .n_integrands = recentre ? 3 : 1, .tolerance = 4e-11,
-                       .smoothness = FR_ROUGH};
+                       .rough = true};
     bool done = (centre == 0 || fr_add_range(call, &q, 0, centre, true, breaks, (fr_knots){0}, nearest)) &&
                 fr_add_range(call, &q, centre, m.after[top], false, breaks, peak, nearest) && fr_integrate(call, &q);
     fr_free_quadrature(&q);

@@ -66,10 +66,10 @@ bool fr_add_side(fr_call *call, fr_quadrature *q, fr_side side, fr_knots x_knots
     if (bottom < -600 || side.length < 1e-40)
         bottom = fr_max(bottom, lowest_position(&side));
     /* Panels widen with the distance from the last knot, as the integrand settles into a power. */
-    double first_width = q->smoothness == FR_ROUGH ? 0.6 : 1.4, growth = q->smoothness == FR_ROUGH ? 0.8 : 1.6;
+    double first_width = q->rough ? 0.6 : 1.5, growth = q->rough ? 0.8 : 1.3;
     for (double high = 0, feature = 0; high > bottom;) {
         double goal = left ? fr_max(q->marks[left - 1], bottom) : bottom, width = first_width + growth * (feature - high);
-        double low = high - goal < 1.5 * width ? goal : high - width;
+        double low = high - goal < 1.25 * width ? goal : high - width;
         if (low == goal && left)
             feature = q->marks[--left];
         if (low < high && !add_panel(call, q, index, low, high, low == bottom))
@@ -149,7 +149,7 @@ static bool evaluate_from(fr_call *call, const fr_kernels *kernels, fr_quadratur
         if (!q->integrand(call, q->context, &nodes) || !fr_tick(call, 10 * nodes.n))
             return false;
         q->evaluations += nodes.n;
-        double shift = kernels->collect(&nodes, q->n_integrands, q->shift, q->smoothness, panels, count);
+        double shift = kernels->collect(&nodes, q->n_integrands, q->shift, q->rough, panels, count);
         if (shift < q->shift)
             rescale(q, first, shift);
         for (int which = 0; which < q->n_integrands; which++) {

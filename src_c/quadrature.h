@@ -42,21 +42,13 @@ typedef struct fr_nodes {
     double weight[FR_INTEGRANDS][FR_NODES], exposure[FR_NODES]; /* the integrand fills these */
 } fr_nodes;
 
-/* The rule is exact to degree 29, but its nodes show the Legendre coefficients only to degree 15. This is
- * how many times their decay from degree 8 to 15 is trusted to repeat, in estimating the error. */
-typedef enum fr_smoothness {
-    FR_ROUGH,   /* a small step or corner may lie anywhere */
-    FR_LUMPY,   /* sharp turns are at the knots */
-    FR_ANALYTIC /* laws and their sums */
-} fr_smoothness;
-
 typedef struct fr_quadrature {
     /* Set by the caller. Weights include the factor `distance`. */
     bool (*integrand)(fr_call *call, void *context, fr_nodes *nodes);
     void *context;
     int n_integrands;
     double tolerance; /* relative */
-    fr_smoothness smoothness;
+    bool rough;       /* a small step or corner may lie anywhere, and not only at the knots */
     bool panels_only; /* extend each side until its rest is negligible, in place of summing it */
     /* What the caller will add to the scaled integrals: known * exp(-known_shift). They need be accurate only
      * beside that. If it too is below 1e-100, the third integral is a certain failure, and is not refined. */

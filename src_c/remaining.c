@@ -48,7 +48,7 @@ static bool remaining(fr_call *call, const fr_lifetime *life, size_t n, const do
 {
     const aged *at = life->context;
     fr_quadrature q = {.integrand = hazard, .context = life->parts[0], .n_integrands = 1,
-                       .tolerance = 1e-14 + life->error / 10, .smoothness = FR_LUMPY};
+                       .tolerance = 1e-14 + life->error / 10};
     for (size_t i = 0; i < n; i++)
         rate[i] = at->age;
     bool going = fr_hazards(call, life->parts[0], n, rate, time, exposure, rate);

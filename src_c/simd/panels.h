@@ -23,7 +23,10 @@ static void spread(const fr_side *sides, const fr_panel *panels, size_t n_panels
     }
 }
 
-INLINE void sum_panel(const double *values, fr_smoothness smoothness, fr_panel *panel, int which)
+/* The rule is exact to degree 29, but its nodes show the Legendre coefficients only to degree 15. Their decay
+ * from degree 8 to 15 is trusted to repeat once; trusting it twice lets errors of 1e-8 through. A step shows in
+ * the last coefficients at several times the error that it causes. */
+INLINE void sum_panel(const double *values, bool rough, fr_panel *panel, int which)
 {
     vd sum = ZERO, modes[4] = {ZERO, ZERO, ZERO, ZERO};
     for (int k = 0; k < FR_PANEL_NODES; k += LANES) {
@@ -33,17 +36,12 @@ INLINE void sum_panel(const double *values, fr_smoothness smoothness, fr_panel *
             modes[m] = mul_add(value, load(lobatto_modes + m * FR_PANEL_NODES + k), modes[m]);
     }
     double width = panel->high - panel->low, error = size_of_totals(modes[0], modes[1]);
-    if (smoothness == FR_ROUGH) {
-        error /= 2; /* a step shows in those coefficients at several times the error that it causes */
-    } else {
-        double decay = fr_min(error / size_of_totals(modes[2], modes[3]), 1);
-        error *= smoothness == FR_ANALYTIC ? decay * fr_min(4 * decay, 1) : decay;
-    }
+    error *= rough ? 0.5 : fr_min(error / size_of_totals(modes[2], modes[3]), 1);
     panel->value[which] = width * total(sum);
     panel->error[which] = width * error;
 }
 
-static double collect(fr_nodes *nodes, int n_integrands, double shift, fr_smoothness smoothness, fr_panel *panels, size_t n_panels)
+static double collect(fr_nodes *nodes, int n_integrands, double shift, bool rough, fr_panel *panels, size_t n_panels)
 {
     vd lowest = splat(shift);
     for (size_t i = 0; i < nodes->n; i += LANES)
@@ -61,7 +59,7 @@ static double collect(fr_nodes *nodes, int n_integrands, double shift, fr_smooth
     }
     for (size_t p = 0; p < n_panels; p++)
         for (int which = 0; which < n_integrands; which++)
-            sum_panel(nodes->weight[which] + p * FR_PANEL_NODES, smoothness, &panels[p], which);
+            sum_panel(nodes->weight[which] + p * FR_PANEL_NODES, rough, &panels[p], which);
     return shift;
 }
 

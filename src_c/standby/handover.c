@@ -16,12 +16,6 @@ static double end_of(const fr_lifetime *life)
     return life->kind == FR_LAW ? life->law.end : life->table->spans[life->table->n_spans - 1].end;
 }
 
-/* A table with break points may have corners that were not kept among them. */
-static bool is_lumpy(const fr_lifetime *life)
-{
-    return life->kind == FR_TABLE && (life->table->lumpy || life->first_break < INFINITY);
-}
-
 static size_t most_knots(const fr_lifetime *life) { return life->kind == FR_LAW ? 1 : life->table->n_knots; }
 
 static size_t copy_knots(const fr_lifetime *life, fr_time *to)
@@ -80,12 +74,12 @@ bool fr_prepare_handover(fr_call *call, fr_handover *h)
     for (size_t i = 0; i < n_in_x; i++)
         h->n_x_knots += copy_knots(in_x[i], h->knots + h->n_x_knots);
     h->drifting = h->equivalent_age && h->y_cuts[h->n_y_cuts - 1] > start_of(h->spare);
-    h->smoothness = h->drifting ? FR_ROUGH : h->equivalent_age || is_lumpy(h->spare) ? FR_LUMPY : FR_ANALYTIC;
-    for (size_t i = 0; i < n_in_x && !h->drifting; i++)
-        h->smoothness = is_lumpy(in_x[i]) ? FR_LUMPY : h->smoothness;
     h->n_y_knots = copy_knots(h->spare, h->knots + h->n_x_knots);
     fr_request at_zero = {.output = FR_FAILURE, .n = 1, .time = &(double){0}, .first = &h->first_atom};
-    return fr_run(call, h->first, &at_zero);
+    if (!fr_run(call, h->first, &at_zero))
+        return false;
+    h->mirrored = h->first == h->spare && fr_is_sure(h) && h->loss == FR_ANY_FAILURE && h->n_y_cuts == 1 && h->first_atom == 0;
+    return true;
 }
 
 void fr_free_handover(fr_handover *h)
@@ -169,7 +163,7 @@ bool fr_handover_breaks(fr_call *call, fr_handover *h, double **breaks, size_t *
     if (!fr_reserve(call, breaks, room, *count + 2 * h->n_x_cuts * h->n_y_cuts, sizeof **breaks))
         return false;
     /* A sure changeover to a spare with a failure-free period leaves no corner at y = 0. */
-    bool sure = !h->dormant && !h->switch_life && h->switch_probability == 1 && start_of(h->spare) > 0;
+    bool sure = fr_is_sure(h) && start_of(h->spare) > 0;
     for (size_t i = 0; i < h->n_x_cuts; i++) {
         double age = 0, error;
         if (h->equivalent_age && h->n_y_cuts > 1 &&
@@ -247,7 +241,7 @@ static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, double nea
         from.direction = 1;
         to.direction = -1;
         if (!fr_add_side(call, q, from, x_knots, y_knots, clearance(from, nearest)) ||
-            !fr_add_side(call, q, to, x_knots, y_knots, clearance(to, nearest)))
+            (!h->mirrored && !fr_add_side(call, q, to, x_knots, y_knots, clearance(to, nearest))))
             return false;
     }
     return true;
@@ -302,6 +296,18 @@ static bool add_atom(fr_call *call, const integral *in, fr_time t, fr_handed *re
     return true;
 }
 
+/* From the integrals over x < t / 2, with `first` taken at t / 2. Either unit may be the shorter-lived, which
+ * doubles them. That leaves out the pairs that both outlast t / 2, and counts twice those in which neither does. */
+static void mirror(fr_handed *half)
+{
+    for (int which = 0; which < FR_INTEGRANDS; which++) {
+        half->sums.value[which] *= 2;
+        half->sums.error[which] *= 2;
+    }
+    half->sums.value[FR_SUM_OF_FAILURE] -= expm1(-half->first) * expm1(-half->first);
+    half->first *= 2;
+}
+
 bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples, const double *last_chance,
                   double tolerance, fr_quadrature *q, fr_handed *results)
 {
@@ -310,6 +316,7 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
     edge.n = samples->n;
     for (size_t k = 0; k < samples->n; k++) {
         fr_side point = at_y_cut(h, (fr_time){samples->anchor[k], samples->offset[k]}, 0);
+        point.x.offset /= h->mirrored ? 2 : 1;
         set_node(&edge, k, point.x, point.y);
     }
     if (!evaluate(call, h, &edge, &v))
@@ -319,7 +326,7 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
     q->integrand = integrand;
     q->context = &in;
     q->n_integrands = FR_INTEGRANDS;
-    q->smoothness = h->smoothness;
+    q->rough = h->drifting;
     for (size_t k = 0; k < samples->n; k++) {
         fr_time t = {samples->anchor[k], samples->offset[k]};
         in.weighing.time_scale = fabs(t.offset);
@@ -330,7 +337,7 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
         in.weighing.switch_now = v.changeover[k];
         in.weighing.last_chance = last_chance[k];
         if (h->loss == FR_ANY_FAILURE) {
-            q->known_shift = v.first[k];
+            q->known_shift = h->mirrored ? 2 * v.first[k] : v.first[k];
             q->known[FR_SUM_OF_SURVIVAL] = 1;
             q->known[FR_SUM_OF_DENSITY] = v.first_rate[k] * in.weighing.time_scale * -expm1(-v.spare[k] - v.changeover[k]);
         }
@@ -343,6 +350,8 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
             return false;
         results[k] = (fr_handed){{q->shift, {q->value[0], q->value[1], q->value[2]}, {q->error[0], q->error[1], q->error[2]}},
                                  v.first[k], v.first_rate[k], v.spare[k], v.changeover[k], v.waiting[k]};
+        if (h->mirrored)
+            mirror(&results[k]);
         if (h->first_atom > 0 && !add_atom(call, &in, t, &results[k]))
             return false;
     }

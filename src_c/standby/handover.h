@@ -40,7 +40,7 @@ typedef struct fr_handover {
     fr_time *knots;          /* those in x, then those in y */
     size_t n_x_knots, n_y_knots;
     double first_atom;       /* the chance that `first` ends at time zero */
-    fr_smoothness smoothness;
+    bool mirrored;           /* two like units with no break point: the halves of each integral are alike */
     bool drifting;           /* an aged spare meets a break point at an x that is not among the cuts */
     double latest;           /* if so, the last time at which the result has a corner */
     double blur;             /* the worst relative rounding of such a time */
@@ -70,6 +70,8 @@ typedef struct fr_handed {
     /* The values for a changeover at t itself, as in fr_handover_values. */
     double first, first_rate, spare, changeover, waiting;
 } fr_handed;
+
+static inline bool fr_is_sure(const fr_handover *h) { return !h->dormant && !h->switch_life && h->switch_probability == 1; }
 
 bool fr_prepare_handover(fr_call *call, fr_handover *handover);
 void fr_free_handover(fr_handover *handover);

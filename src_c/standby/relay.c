@@ -45,12 +45,12 @@ static void conclude(fr_sums sums, double ends, const fr_handed *first, fr_loss 
         exposure = -log1p(-failure);
     samples->exposure[k] = exposure;
     samples->hazard[k] = exposure == INFINITY ? INFINITY : density / survival / scale;
-    /* Error estimates are cautious by a factor of four or more. Survival and failure are separate integrals,
+    /* Error estimates are cautious by a factor of ten or more. Survival and failure are separate integrals,
      * so their sum shows any mass that was missed. */
     double error = fr_max(exposure < 230 ? sums.error[FR_SUM_OF_FAILURE] / (failure + 1e-120) : 0,
                           fr_max(sums.error[FR_SUM_OF_SURVIVAL] / survival,
                                  fr_max(sums.error[FR_SUM_OF_DENSITY] / (density + 1e-120 * survival), 0)));
-    samples->error[k] = fr_max(error / 4, exposure < 230 ? fabs(survival * exp(-sums.shift) + failure - 1) : 0);
+    samples->error[k] = fr_max(error / 10, exposure < 230 ? fabs(survival * exp(-sums.shift) + failure - 1) : 0);
 }
 
 static bool sample(fr_call *call, void *context, fr_samples *samples)
@@ -103,7 +103,7 @@ static bool describe(fr_call *call, const fr_handover *h, fr_source *source)
     inherit(source, h->spare);
     inherit(source, h->dormant);
     inherit(source, h->switch_life);
-    bool sure = !h->dormant && !h->switch_life && h->switch_probability == 1 && h->first_atom == 0;
+    bool sure = fr_is_sure(h) && h->first_atom == 0;
     source->smoothings = sure ? smoothings_of(h->first) + smoothings_of(h->spare) + 1 : 0;
     return true;
 }
