@@ -122,7 +122,7 @@ static bool doubt_blurred(fr_call *call, const fr_lifetime *life, fr_query query
 bool fr_evaluate(fr_call *call, const fr_lifetime *life, fr_query query, size_t n, const double *x, double *out)
 {
     fr_doubt(call, "a value of this lifetime", life->error, 1e-9);
-    if (life->blur > 0 && query < FR_ISF && !doubt_blurred(call, life, query, n, x))
+    if (life->blur > 0 && life->error > 0 && query < FR_ISF && !doubt_blurred(call, life, query, n, x))
         return false;
     if (query == FR_SF || query == FR_CDF) {
         fr_request request = {.output = query == FR_SF ? FR_SURVIVAL : FR_FAILURE, .n = n, .time = x, .first = out};

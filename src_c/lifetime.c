@@ -144,6 +144,7 @@ static fr_lifetime *around(fr_call *call, fr_kind kind, const fr_lifetime *part,
         life->reach *= factor;
     } else if (factor > 0) {
         life->typical = fr_min(fr_max(life->typical / factor, 1e-280), 1e280);
+        life->blur += life->first_break < INFINITY ? 1.1e-16 : 0;
         life->first_break = shift > 0 ? shift : (life->first_break + shift) / factor;
     }
     return life;

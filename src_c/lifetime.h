@@ -49,7 +49,7 @@ struct fastrel_lifetime {
     double first_break; /* or infinity */
     double error;       /* of its probabilities, relative and beyond rounding: 0 unless fitted or external */
     double reach;       /* the cumulative hazard past which a fit is extrapolated; or infinity */
-    double blur;        /* the relative rounding of its break points, where they are sums */
+    double blur;        /* the relative rounding of its break points, which matters in a fit */
     bool coarse;        /* some part sees times only to the nearest double */
 
     _Atomic(struct fr_program *) program; /* these two are made on first use */

@@ -180,10 +180,12 @@ static double add_up(fr_quadrature *q, double *allowed)
         q->value[which] = value;
         q->error[which] = error;
         /* Even a negligible integral is found to two digits, or it may be the foot of a peak between the nodes. */
-        if (which < FR_SCALED)
-            allowed[which] = tolerance * value + fr_min(q->tolerance * known * q->known[which], value / 100) + 1e-300;
-        else
+        if (which < FR_SCALED) {
+            double beside = fr_max(q->tolerance * known * q->known[which], 0); /* 0 for NaN too */
+            allowed[which] = tolerance * value + fr_min(beside, value / 100) + 1e-300;
+        } else {
             allowed[which] = fr_min(q->shift, q->known_shift) > 300 ? INFINITY : q->tolerance * value + 1e-300;
+        }
         worst = fr_max(error / allowed[which], worst);
     }
     return worst;

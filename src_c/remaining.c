@@ -93,6 +93,7 @@ fr_lifetime *fr_remaining(fr_call *call, const fr_lifetime *life, double age)
     }
     *(aged *)rest->context = (aged){age, exposure};
     rest->coarse = true;
+    rest->blur += 1.1e-16;
     if (exposure > 1 && rate > 1e-280 && rate < 1e280)
         rest->typical = 1 / rate;
     if (exposure + 700 < life->reach)

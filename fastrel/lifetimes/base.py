@@ -212,12 +212,13 @@ def as_lifetimes(name: str, items: Any) -> tuple[Lifetime, ...]:
     """A list of one or more lifetimes, given as the argument `name`."""
     if isinstance(items, str | dict | set) or not hasattr(items, "__iter__"):
         raise ModelError(f"{name} must be a list of lifetimes, not {items!r:.60}")
-    lifetimes = []
-    for position, item in enumerate(items):
+    given = list(items)
+    converted: dict[int, Lifetime] = {}  # a foreign model that is repeated stays one lifetime
+    for position, item in enumerate(given):
         try:
-            lifetimes.append(as_lifetime(item))
+            converted[id(item)] = as_lifetime(converted.get(id(item), item))
         except ModelError as error:
             raise ModelError(f"{name}[{position}]: {error}") from None
-    if not lifetimes:
+    if not given:
         raise ModelError(f"{name} must hold at least one lifetime")
-    return tuple(lifetimes)
+    return tuple(converted[id(item)] for item in given)

@@ -100,10 +100,10 @@ static bool run_retime(const block *b, const fr_instruction *step)
         return false;
     EACH(i, b) {
         v2 time = time_in(b, step->in[0], i), result = retime(time, life->shift, factor_of(b, life, i), 0);
-        /* The part's break points move to rounded times. Near each, the clock is measured from that time,
-         * so that an infinite density sits exactly where integrals are split. */
+        /* The part's break points move to rounded times. A request with offsets measures from those, so
+         * near each the clock does too, and an infinite density sits exactly where integrals are split. */
         double before = fr_max(life->shift, 0);
-        for (size_t k = 0; k < breaks->count && life->factor > 0; k++) {
+        for (size_t k = 0; k < breaks->count && life->factor > 0 && b->request->offset; k++) {
             double moved = (breaks->at[k] + life->shift) / life->factor;
             vm near = below(splat((before + moved) / 2), time.high);
             if (moved <= before || !any(near))

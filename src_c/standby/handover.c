@@ -64,9 +64,11 @@ bool fr_prepare_handover(fr_call *call, fr_handover *h)
         in_x[n_in_x++] = h->switch_life;
     for (size_t i = 0; i < n_in_x; i++)
         room += most_knots(in_x[i]);
-    double rate = 0;
-    if (h->dormant && !fr_constant_hazard(call, h->spare, &rate))
+    double rate = 0, wear = 0;
+    if (h->dormant && (!fr_constant_hazard(call, h->spare, &rate) ||
+                       !fr_hazards(call, h->dormant, 1, &(double){INFINITY}, NULL, &wear, NULL)))
         return false;
+    h->wear_begins = wear > 0 ? start_of(h->dormant) : INFINITY;
     h->equivalent_age &= h->dormant && rate == 0; /* age means nothing to an exponential law */
     if (!(h->x_cuts = cuts_of(call, in_x, n_in_x, start_of(h->first), &h->n_x_cuts)) ||
         !(h->y_cuts = cuts_of(call, &h->spare, 1, 0, &h->n_y_cuts)) || !(h->knots = fr_alloc(call, room, sizeof *h->knots)))
@@ -94,7 +96,12 @@ void fr_free_handover(fr_handover *h)
 static bool aged_spare(fr_call *call, const fr_handover *h, const fr_nodes *nodes, fr_handover_values *v)
 {
     double anchors[FR_NODES], offsets[FR_NODES], error;
-    if (!fr_invert(call, h->spare, nodes->n, v->waiting, anchors, offsets, &error))
+    /* Any wear at all, even too little for a double, uses up a failure-free period. */
+    for (size_t i = 0; i < nodes->n; i++) {
+        bool worn = (nodes->x_anchor[i] - h->wear_begins) + nodes->x_offset[i] > 0;
+        offsets[i] = fr_max(v->waiting[i], worn ? 1e-300 : 0);
+    }
+    if (!fr_invert(call, h->spare, nodes->n, offsets, anchors, offsets, &error))
         return false;
     for (size_t i = 0; i < nodes->n; i++) {
         fr_exact sum = fr_exact_sum(anchors[i], nodes->y_anchor[i]);

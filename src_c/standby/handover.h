@@ -40,6 +40,7 @@ typedef struct fr_handover {
     fr_time *knots;          /* those in x, then those in y */
     size_t n_x_knots, n_y_knots;
     double first_atom;       /* the chance that `first` ends at time zero */
+    double wear_begins;      /* when a waiting spare can first die */
     bool mirrored;           /* two like units with no break point: the halves of each integral are alike */
     bool drifting;           /* an aged spare meets a break point at an x that is not among the cuts */
     double latest;           /* if so, the last time at which the result has a corner */

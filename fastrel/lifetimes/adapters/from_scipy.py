@@ -164,6 +164,7 @@ class _KeepingNormals(pickle.Pickler):
     """SciPy's own `Normal(mu=, sigma=)` comes back from a pickle or a copy as the standard normal."""
 
     def reducer_override(self, x: Any) -> Any:
-        if type(x) is stats.Normal:
-            return partial(stats.Normal, mu=x.mu, sigma=x.sigma), ()
+        normal: Any = stats.Normal
+        if isinstance(x, normal) and type(x).__name__ == "Normal":
+            return partial(normal, mu=x.mu, sigma=x.sigma), ()
         return NotImplemented
