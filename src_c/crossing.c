@@ -32,7 +32,7 @@ bool fr_crossing(fr_call *call, const fr_lifetime *first, const fr_lifetime *sec
     *time = high * exp(root.x);
     /* The shallower a crossing, the less its time means; it is doubted only if a printed digit may be wrong. */
     if (root.state == FR_FOUND)
-        fr_doubt(call, "a crossing of two curves that almost touch", (1e-15 + first->error + second->error) / root.slope,
-                 1e-6);
+        fr_doubt(call, "a crossing of two curves that almost touch",
+                 (1e-15 + first->error + second->error) / root.slope, 1e-6);
     return true;
 }

@@ -114,7 +114,8 @@ static bool doubt_blurred(fr_call *call, const fr_lifetime *life, fr_query query
             return false;
         double share = query == FR_SF ? 1 : query == FR_CDF ? 1 / expm1(exposure) : 1 / fr_min(exposure, 1);
         if (exposure > 1e-100 && exposure < 230)
-            fr_doubt(call, "a value within rounding of a sum of break points", life->blur * times[i] * hazard * share, 1e-9);
+            fr_doubt(call, "a value within rounding of a sum of break points", life->blur * times[i] * hazard * share,
+                     1e-9);
     }
     return breaks != NULL;
 }

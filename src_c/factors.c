@@ -229,7 +229,8 @@ static bool mean_at(fr_call *call, mean_curve *curve, double x, double *mean)
     fr_call trial = *call;
     trial.doubt = 0;
     fr_integral integral = {NAN, 0, 0};
-    fr_lifetime *system = x == 0 ? fr_retain(curve->reduction->system) : reduced_system(&trial, curve->reduction, exp(x));
+    fr_lifetime *system =
+        x == 0 ? fr_retain(curve->reduction->system) : reduced_system(&trial, curve->reduction, exp(x));
     bool done = system ? fr_moment(&trial, system, 1, &integral) : trial.status == FASTREL_INVALID;
     fr_release(system);
     call->work = trial.work;

@@ -25,7 +25,10 @@ typedef struct search {
     double target, start, end, speed;
 } search;
 
-static double uncertainty(const fr_lifetime *life, double exposure) { return ROUNDING + life->error / fr_max(exposure, 1); }
+static double uncertainty(const fr_lifetime *life, double exposure)
+{
+    return ROUNDING + life->error / fr_max(exposure, 1);
+}
 
 /* Starts a search, or returns false with the time if it is one of the marks. */
 static bool begin_search(const inversion *v, search *s, double *time)
@@ -110,7 +113,8 @@ bool fr_invert(fr_call *call, const fr_lifetime *life, size_t n, const double *e
     v.reached = v.marks + v.n_marks;
     for (size_t i = 0; i <= breaks->count; i++)
         v.marks[i + 1] = i < breaks->count ? breaks->at[i] : INFINITY;
-    bool going = fr_hazards(call, life, v.n_marks, v.marks, breaks->count ? v.reached : NULL, v.reached, NULL); /* offsets of 0 */
+    bool going = fr_hazards(call, life, v.n_marks, v.marks, breaks->count ? v.reached : NULL, v.reached,
+                            NULL); /* offsets of 0 */
     for (size_t done = 0; going && done < n; done += BATCH) {
         fr_time times[BATCH];
         size_t count = n - done < BATCH ? n - done : BATCH;

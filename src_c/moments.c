@@ -11,8 +11,8 @@
 #define LATEST 1e300
 #define NEGLIGIBLE 33 /* exp(-33) is 5e-15 */
 
-static const double scan_positions[] = {-1400, -512, -256, -128, -64, -32, -16, -8, -6, -4, -3,  -2,  -1.5, -1,  -0.5, 0,
-                                        0.5,   1,    1.5,  2,    3,   4,   6,   8,  12, 16, 32,  64,  128,  256, 1400};
+static const double scan_positions[] = {-1400, -512, -256, -128, -64, -32, -16, -8, -6, -4, -3, -2, -1.5, -1,  -0.5, 0,
+                                        0.5,   1,    1.5,  2,    3,   4,   6,   8,  12, 16, 32, 64, 128,  256, 1400};
 enum { SCANS = sizeof scan_positions / sizeof *scan_positions };
 
 typedef struct moment {

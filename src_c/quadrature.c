@@ -68,7 +68,8 @@ bool fr_add_side(fr_call *call, fr_quadrature *q, fr_side side, fr_knots x_knots
     /* Panels widen with the distance from the last knot, as the integrand settles into a power. */
     double first_width = q->rough ? 0.6 : 1.5, growth = q->rough ? 0.8 : 1.3;
     for (double high = 0, feature = 0; high > bottom;) {
-        double goal = left ? fr_max(q->marks[left - 1], bottom) : bottom, width = first_width + growth * (feature - high);
+        double goal = left ? fr_max(q->marks[left - 1], bottom) : bottom,
+               width = first_width + growth * (feature - high);
         double low = high - goal < 1.25 * width ? goal : high - width;
         if (low == goal && left)
             feature = q->marks[--left];

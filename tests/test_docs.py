@@ -26,10 +26,10 @@ def examples(page):
 
 
 def run_commands(text):
-    """Runs each `$ fastrel ...` line. What follows it, if anything, is what it prints; `...` leaves some out."""
+    """Runs each `$ fastrel ...` line. Any text after it is what it prints; `...` leaves some out."""
     prelude = f'set -eo pipefail; fastrel() {{ "{sys.executable}" -m fastrel "$@"; }}; '
-    for session in re.split(r"^\$ ", text.replace("\\\n", ""), flags=re.M)[1:]:
-        command, _, expected = session.partition("\n")
+    for exchange in re.split(r"^\$ ", text.replace("\\\n", ""), flags=re.M)[1:]:
+        command, _, expected = exchange.partition("\n")
         if command.startswith("fastrel") and "--scheduler" not in command:
             done = subprocess.run(
                 ["bash", "-c", prelude + command],

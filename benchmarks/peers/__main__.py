@@ -49,10 +49,8 @@ def machine():
     cpuinfo = Path("/proc/cpuinfo")
     named = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
     packages = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pandas", "repyability"))
-    return (
-        f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores, `{instruction_set()}` kernels; "
-        f"Python {platform.python_version()}, {packages}."
-    )
+    processor = f"{named[1] if named else platform.machine()}, {os.cpu_count()} cores"
+    return f"{processor}, `{instruction_set()}` kernels; Python {platform.python_version()}, {packages}."
 
 
 def main():

@@ -80,7 +80,6 @@ def growth_table():
     lines = ["| work | sizes | smaller | larger | ratio |", "|---|--:|--:|--:|--:|"]
     for work, make, small, large in SIZES:
         (first, second), _ = race(make(small), make(large))
-        lines.append(
-            f"| {work} | {small:,}, {large:,} | {readable(first)} | {readable(second)} | {second / first:.1f} |"
-        )
+        cells = work, f"{small:,}, {large:,}", readable(first), readable(second), f"{second / first:.1f}"
+        lines.append(f"| {' | '.join(cells)} |")
     return lines

@@ -3,7 +3,7 @@
 import errno
 import sys
 
-from fastrel.io.tables import printable
+from fastrel.display.text import printable
 
 
 def emit(data: bytes) -> None:

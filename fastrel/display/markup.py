@@ -3,7 +3,7 @@
 import html
 from collections.abc import Iterable, Sequence
 
-from fastrel.io.tables import printable
+from fastrel.display.text import printable
 
 
 class Html(str):

@@ -5,10 +5,14 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from fastrel.io.tables import printable
-
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _WORD_ENDS = re.compile(r"(?<=[ _-])(?=\S)|(?<=[a-z0-9])(?=[A-Z])")  # also in snake_case and CamelCase
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with control characters spelled out so that no terminal acts on them."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def shortened(text: str, most: int) -> str:

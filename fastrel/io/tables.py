@@ -15,12 +15,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fastrel._errors import ModelError
 from fastrel._extras import require
+from fastrel.display.text import printable
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _XLSX_ROWS = 1 << 20
-_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 # An underscore between two letters marks no emphasis, and is left as it is for those who read the source.
 _MARKDOWN = re.compile(r"[\\`*\[\]|$~^&<>]|(?<![^\W_])_|_(?![^\W_])")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
@@ -66,11 +66,6 @@ def number(value: float) -> str:
         return "-"
     digits = min(16, 3 - math.ceil(math.log10(1 - value))) if 0.9999 < value < 1 else 6
     return f"{value:.{digits}g}"
-
-
-def printable(text: str) -> str:
-    """`text` on one line, with control characters spelled out so that no terminal acts on them."""
-    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def csv_text(frame: "pd.DataFrame") -> str:

@@ -34,7 +34,8 @@
  *
  * With R and F both at hand, every term is positive. With one alone the structure is coherent, so the
  * difference below is not negative, and its rounding is small beside the result. */
-STEP void OWN(decide)(carried what, size_t vectors, size_t plane, vd *out, const vd *x, const vd *works, const vd *fails)
+STEP void OWN(decide)(carried what, size_t vectors, size_t plane, vd *out, const vd *x, const vd *works,
+                      const vd *fails)
 {
     for (size_t i = 0; i < vectors; i++) {
         if (what < BOTH) {

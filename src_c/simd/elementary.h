@@ -47,12 +47,16 @@ INLINE reduced reduce(vd x) { return reduce_near(x, x, ZERO, false); }
 INLINE reduced reduce2part(vd high, vd low) { return reduce_near(high + low, high, low, true); }
 
 #if LANES == 8
-INLINE vd entry(const double *table, vd index) { return _mm512_permutex2var_pd(load(table), (__m512i)index, load(table + 8)); }
+INLINE vd entry(const double *table, vd index)
+{
+    return _mm512_permutex2var_pd(load(table), (__m512i)index, load(table + 8));
+}
 
 INLINE vd exp_of(reduced x)
 {
     vd base = entry(exp_table, x.index);
-    return times_power_of_two(mul_add(base * x.r, mul_add(x.r, horner(exp_sixteenth, COUNT(exp_sixteenth), x.r), ONE), base), x.n);
+    return times_power_of_two(
+        mul_add(base * x.r, mul_add(x.r, horner(exp_sixteenth, COUNT(exp_sixteenth), x.r), ONE), base), x.n);
 }
 
 /* Not for results that overflow. */
@@ -78,13 +82,13 @@ INLINE vd expm1_of(reduced x)
 }
 #endif
 
-/* Worst measured error: 1.0 ulp. */
+/* Worst measured error: 1.2 ulp. */
 INLINE vd v_exp(vd x) { return exp_of(reduce(x)); }
 INLINE vd v_exp2part(vd high, vd low) { return exp_of(reduce2part(high, low)); }
 
 INLINE vd expm1_anywhere(reduced x) { return choose(below(splat(60), x.n), exp_of(x), expm1_of(x)); }
 
-/* Worst measured error: 2 ulp. */
+/* Worst measured error: 2.2 ulp. */
 INLINE vd v_expm1(vd x) { return expm1_anywhere(reduce(x)); }
 
 /* 1 - exp(-x) for x >= 0: the probability of failure at a cumulative hazard of x. */
@@ -137,10 +141,10 @@ INLINE vd log_plus(vd x, vd extra)
     return result;
 }
 
-/* Worst measured error: 1 ulp. */
+/* Worst measured error: 0.9 ulp. */
 INLINE vd v_log(vd x) { return log_plus(x, ZERO); }
 
-/* Worst measured error: 1 ulp. */
+/* Worst measured error: 0.9 ulp. */
 INLINE vd v_log1p(vd x)
 {
     v2 sum = exact_sum(ONE, x);
@@ -170,7 +174,8 @@ INLINE v2 v_log2part(vd x)
 
 /* The same for a block. Its chain of operations is too long for a processor to overlap one vector with the
  * next, so it is cut in two at the division. */
-static void log_of_block(size_t vectors, const vd *restrict x, vd *restrict high, vd *restrict low, vd *restrict scratch)
+static void log_of_block(size_t vectors, const vd *restrict x, vd *restrict high, vd *restrict low,
+                         vd *restrict scratch)
 {
     vd lowest = INF, highest = ZERO;
     for (size_t i = 0; i < vectors; i++) {

@@ -80,7 +80,8 @@ static void weigh(const fr_handover_values *values, const fr_weighing *weighing,
         store(nodes->weight[1] + i, density);
 
         vd fails = loss == FR_ANY_FAILURE ? spare + changeover : changeover;
-        vd lasts = loss == FR_ANY_FAILURE ? first : first + (loss == FR_DEAD_SWITCH ? spare : load(values->waiting + i));
+        vd lasts =
+            loss == FR_ANY_FAILURE ? first : first + (loss == FR_DEAD_SWITCH ? spare : load(values->waiting + i));
         vm counts = below(lasts, splat(690));
         store(nodes->weight[2] + i, choose(counts, mass, ZERO) * v_exp(choose(counts, -lasts, ZERO)) *
                                         failed_by(least(splat(50), fails)));

@@ -4,10 +4,18 @@
 static size_t times_per_block(size_t slots, carried what)
 {
     size_t arrays = 3 + slots * (what < BOTH ? 1 : what);
-    return arrays <= 18 ? LONGEST_BLOCK : arrays <= 36 ? 128 : arrays <= 64 ? 64 : slots <= 2048 ? 32 : slots <= 100000 ? 16 : 8;
+    return arrays <= 18      ? LONGEST_BLOCK
+           : arrays <= 36    ? 128
+           : arrays <= 64    ? 64
+           : slots <= 2048   ? 32
+           : slots <= 100000 ? 16
+                             : 8;
 }
 
-static int result_plane(fr_output output) { return output == FR_FAILURE ? FAILURE : output == FR_DENSITY ? DENSITY : 0; }
+static int result_plane(fr_output output)
+{
+    return output == FR_FAILURE ? FAILURE : output == FR_DENSITY ? DENSITY : 0;
+}
 
 /* Copies a block's results out of slot `from`. The wide pass replaces only the lanes that underflowed. */
 static void keep_results(const block *b, uint32_t from, bool is_wide, vd *first, vd *second)
@@ -31,7 +39,8 @@ static bool needs_wide_pass(const block *b, uint32_t result)
     vd flags = ZERO;
     EACH(i, b) {
         if (b->request->output == FR_DENSITY)
-            b->underflowed[i] = choose(below(slot(b, result, SURVIVAL)[i], splat(UNDERFLOWING)), ONE, b->underflowed[i]);
+            b->underflowed[i] =
+                choose(below(slot(b, result, SURVIVAL)[i], splat(UNDERFLOWING)), ONE, b->underflowed[i]);
         flags += b->underflowed[i] = choose(equal(requested(b, b->request->time, i), INF), ZERO, b->underflowed[i]);
     }
     return any(below(ZERO, flags));
@@ -66,7 +75,8 @@ static bool run(fr_call *call, const fr_program *program, const fr_request *requ
         b.carried = WITH_DENSITY;
     else if (output <= FR_FAILURE && !program->paired)
         b.carried = output == FR_SURVIVAL ? ONLY_SURVIVAL : ONLY_FAILURE;
-    bool may_underflow = program->paired || output == FR_DENSITY || (output >= FR_EXPOSURE && !program->ends_in_hazards);
+    bool may_underflow =
+        program->paired || output == FR_DENSITY || (output >= FR_EXPOSURE && !program->ends_in_hazards);
 
     size_t slots = (size_t)program->n_slots + program->n_scratch + 1, times = times_per_block(slots, b.carried);
     b.stride = ((request->n < times ? request->n : times) + LANES - 1) / LANES;

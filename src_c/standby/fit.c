@@ -3,7 +3,6 @@
  * Straight lines carry on from there. */
 #include <stdlib.h>
 
-#include "evaluate.h"
 #include "standby/piece.h"
 
 /* Survival is fitted down to exp(-1e6). Finding the ever narrower peak of an integrand beyond that costs
@@ -135,7 +134,8 @@ static bool has_arrived(const fitter *f, const fr_point *edge, int direction)
 /* A coarse source is too noisy to follow close to a break point where it is steep, but not where it is flat. */
 static bool go_closer(fitter *f, const fr_point *edge, int direction)
 {
-    double anchor = direction > 0 ? f->sampler.end : f->sampler.start, *limit = direction > 0 ? &f->highest : &f->lowest;
+    double anchor = direction > 0 ? f->sampler.end : f->sampler.start,
+           *limit = direction > 0 ? &f->highest : &f->lowest;
     if (!f->sampler.source->coarse || anchor == 0 || anchor == INFINITY || fabs(edge->u - *limit) > 1e-6 ||
         edge->speed < 1e-12 * anchor || !(steepness(edge) < 1e-5))
         return false;
@@ -148,7 +148,8 @@ static bool go_closer(fitter *f, const fr_point *edge, int direction)
 static double next_width(const fitter *f, const fr_point *edge, int direction, double wanted)
 {
     double room = direction > 0 ? f->highest - edge->u : edge->u - f->lowest;
-    double goal = direction > 0 ? log(0.998 * f->ceiling / edge->exposure) : log(edge->exposure / (FR_NEGLIGIBLE / 1e25));
+    double goal =
+        direction > 0 ? log(0.998 * f->ceiling / edge->exposure) : log(edge->exposure / (FR_NEGLIGIBLE / 1e25));
     if (edge->exposure > FR_NEGLIGIBLE)
         room = fr_min(fr_max(goal, 1e-3) / steepness(edge), room);
     return room < 1.2 * wanted ? room : wanted;
@@ -201,7 +202,8 @@ static bool march(fitter *f, fr_point edge, int direction)
             if (trial.misfit < INFINITY && trial.misfit > before / 2 &&
                 !measure_noise(f, edge.u, direction * fr_max(width / 1000, 100 * narrowest)))
                 return false;
-            wanted = width * (trial.misfit == INFINITY ? usable_share(&trial, direction) : fr_max(fr_min(change, cautious ? 0.4 : 0.8), 0.2));
+            wanted = width * (trial.misfit == INFINITY ? usable_share(&trial, direction)
+                                                       : fr_max(fr_min(change, cautious ? 0.4 : 0.8), 0.2));
             /* Long after survival has underflowed, a rough stretch is not worth the work: the reach ends here. */
             if (direction > 0 && edge.exposure > UNDERFLOWED && ++setbacks > MOST_SETBACKS)
                 f->ceiling = edge.exposure;
@@ -317,11 +319,16 @@ static fr_lifetime *as_lifetime(const fitter *f)
 
 fr_lifetime *fr_fit(fr_call *call, const fr_source *source)
 {
-    fitter f = {.call = call, .table = fr_alloc(call, 1, sizeof *f.table), .reach = source->reach,
-                .ceiling = fr_min(fr_max(source->reach, 300), FARTHEST), .densest = -INFINITY, .typical = source->typical};
+    fitter f = {.call = call,
+                .table = fr_alloc(call, 1, sizeof *f.table),
+                .reach = source->reach,
+                .ceiling = fr_min(fr_max(source->reach, 300), FARTHEST),
+                .densest = -INFINITY,
+                .typical = source->typical};
     if (!f.table)
         return NULL;
-    *f.table = (fr_table){.lumpy = source->lumpy, .smoothings = source->smoothings, .final_hazard = source->final_hazard};
+    *f.table =
+        (fr_table){.lumpy = source->lumpy, .smoothings = source->smoothings, .final_hazard = source->final_hazard};
     fr_prepare_sampler(&f.sampler, source);
     bool going = true;
     for (size_t i = 0; going && !f.ended && i < source->n_breaks; i++)
@@ -332,30 +339,4 @@ fr_lifetime *fr_fit(fr_call *call, const fr_source *source)
     else
         fr_free_table(f.table);
     return life;
-}
-
-static bool sample_directly(fr_call *call, void *context, fr_samples *samples)
-{
-    const fr_lifetime *life = context;
-    for (size_t i = 0; i < samples->n; i++)
-        samples->error[i] = life->error / 2;
-    return fr_hazards(call, life, samples->n, samples->anchor, samples->offset, samples->exposure, samples->hazard);
-}
-
-fr_lifetime *fr_tabulated(fr_call *call, const fr_lifetime *life)
-{
-    if (life->kind == FR_LAW || life->kind == FR_TABLE)
-        return fr_retain(life);
-    const fr_breaks *known = fr_breaks_of(call, life);
-    double *breaks = known ? fr_alloc(call, known->count + 1, sizeof *breaks) : NULL;
-    if (!breaks)
-        return NULL;
-    for (size_t i = 0; i < known->count; i++)
-        breaks[i + 1] = known->at[i];
-    fr_source source = {sample_directly, (void *)life, breaks, known->count + 1, .tolerance = 5e-12,
-                        .typical = life->typical, .error = life->error, .reach = life->reach,
-                        .blur = life->blur, .coarse = life->coarse, .lumpy = true};
-    fr_lifetime *table = fr_final_hazard(call, life, &source.final_hazard) ? fr_fit(call, &source) : NULL;
-    free(breaks);
-    return table;
 }

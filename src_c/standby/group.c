@@ -140,14 +140,16 @@ static fr_lifetime *several_at_a_time(builder *b)
 {
     const fr_group *g = &b->group;
     size_t count = g->n_units - g->active + 1, n_endings = 0;
-    fr_lifetime **sums = fr_alloc(b->call, 2 * count, sizeof *sums), **endings = sums ? sums + count : NULL, *life = NULL;
+    fr_lifetime **sums = fr_alloc(b->call, 2 * count, sizeof *sums), **endings = sums ? sums + count : NULL,
+                *life = NULL;
     double *weights = fr_alloc(b->call, count, sizeof *weights), reached = 1;
     bool going = sums && weights;
     for (size_t j = 0; going && j < count; j++, reached *= g->switch_probability) {
         going = (sums[j] = j ? sum_of(b, sums[j - 1], g->units[0]) : g->units[0]) != NULL;
         weights[n_endings] = j + 1 < count ? reached * (1 - g->switch_probability) : reached;
         if (going && weights[n_endings] > 0)
-            going = (endings[n_endings++] = keep(b, fr_pooled_failure(b->call, sums, j + 1, g->active, TOLERANCE))) != NULL;
+            going =
+                (endings[n_endings++] = keep(b, fr_pooled_failure(b->call, sums, j + 1, g->active, TOLERANCE))) != NULL;
     }
     if (going)
         life = n_endings == 1 ? endings[0] : keep(b, fr_mixture(b->call, endings, weights, n_endings));
@@ -177,7 +179,8 @@ static fr_lifetime *build(builder *b, fr_lifetime **lives)
     fr_lifetime *unit = g->units[0], **dormant = lives + g->n_units, **switch_life = dormant + spares;
     if (spares == 0 || (!g->switch_life && g->switch_probability == 0))
         return g->active == 1 ? unit : keep(b, fr_reduced(b->call, unit, (double)g->active, "hazard"));
-    if (!tabulate_all(b, g->units, g->n_units, lives) || (g->dormant && !tabulate_all(b, g->dormant, spares, dormant)) ||
+    if (!tabulate_all(b, g->units, g->n_units, lives) ||
+        (g->dormant && !tabulate_all(b, g->dormant, spares, dormant)) ||
         (g->switch_life && !tabulate_all(b, (fr_lifetime *const *)&g->switch_life, 1, switch_life)))
         return NULL;
     g->units = lives;
@@ -198,8 +201,9 @@ static fr_lifetime *build(builder *b, fr_lifetime **lives)
     }
     if (!g->dormant && !g->switch_life)
         return several_at_a_time(b);
-    fr_fail(b->call, FASTREL_INVALID, "active=%zu with %s can be computed to the stated accuracy only for exponential units",
-            g->active, g->dormant ? "warm spares (dormant)" : "a switch that has a lifetime");
+    fr_fail(b->call, FASTREL_INVALID,
+            "active=%zu with %s can be computed to the stated accuracy only for exponential units", g->active,
+            g->dormant ? "warm spares (dormant)" : "a switch that has a lifetime");
     return NULL;
 }
 
@@ -212,8 +216,8 @@ static bool check(fr_call *call, const fr_group *g)
                        g->switch_probability);
     for (size_t i = 1; g->active > 1 && i < g->n_units; i++)
         if (g->units[i] != g->units[0])
-            return fr_fail(call, FASTREL_INVALID, "active=%zu needs identical units, and unit %zu differs from the first",
-                           g->active, i + 1);
+            return fr_fail(call, FASTREL_INVALID,
+                           "active=%zu needs identical units, and unit %zu differs from the first", g->active, i + 1);
     return fr_require_lifetime(call, g->units[0], "a standby group");
 }
 

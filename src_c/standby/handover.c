@@ -1,95 +1,9 @@
 #include "standby/handover.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "fractile.h"
 #include "kernels.h"
-
-static double start_of(const fr_lifetime *life)
-{
-    return life->kind == FR_LAW ? life->law.start : life->table->spans[0].start;
-}
-
-static double end_of(const fr_lifetime *life)
-{
-    return life->kind == FR_LAW ? life->law.end : life->table->spans[life->table->n_spans - 1].end;
-}
-
-static size_t most_knots(const fr_lifetime *life) { return life->kind == FR_LAW ? 1 : life->table->n_knots; }
-
-static size_t copy_knots(const fr_lifetime *life, fr_time *to)
-{
-    if (life->kind == FR_LAW) {
-        *to = (fr_time){life->law.start, life->law.typical};
-        return !(life->law.type->flags & FR_CONSTANT);
-    }
-    for (size_t i = 0; i < life->table->n_knots; i++)
-        to[i] = life->table->knots[i];
-    return life->table->n_knots;
-}
-
-/* `from`, and the later break points of some lifetimes. */
-static double *cuts_of(fr_call *call, const fr_lifetime *const *lives, size_t n_lives, double from, size_t *count)
-{
-    size_t room = 1;
-    for (size_t i = 0; i < n_lives; i++) {
-        const fr_breaks *breaks = fr_breaks_of(call, lives[i]);
-        if (!breaks)
-            return NULL;
-        room += breaks->count;
-    }
-    double *cuts = fr_alloc(call, room, sizeof *cuts);
-    if (!cuts)
-        return NULL;
-    cuts[0] = from;
-    *count = 1;
-    for (size_t i = 0; i < n_lives; i++) {
-        const fr_breaks *breaks = fr_breaks_of(call, lives[i]);
-        for (size_t j = 0; j < breaks->count; j++)
-            if (breaks->at[j] > from && breaks->at[j] <= end_of(lives[0]))
-                cuts[(*count)++] = breaks->at[j];
-    }
-    *count = fr_sort_distinct(cuts, *count, 0);
-    return cuts;
-}
-
-bool fr_prepare_handover(fr_call *call, fr_handover *h)
-{
-    const fr_lifetime *in_x[3] = {h->first};
-    size_t n_in_x = 1, room = most_knots(h->spare);
-    if (h->dormant)
-        in_x[n_in_x++] = h->dormant;
-    if (h->switch_life)
-        in_x[n_in_x++] = h->switch_life;
-    for (size_t i = 0; i < n_in_x; i++)
-        room += most_knots(in_x[i]);
-    double rate = 0, wear = 0;
-    if (h->dormant && (!fr_constant_hazard(call, h->spare, &rate) ||
-                       !fr_hazards(call, h->dormant, 1, &(double){INFINITY}, NULL, &wear, NULL)))
-        return false;
-    h->wear_begins = wear > 0 ? start_of(h->dormant) : INFINITY;
-    h->equivalent_age &= h->dormant && rate == 0; /* age means nothing to an exponential law */
-    if (!(h->x_cuts = cuts_of(call, in_x, n_in_x, start_of(h->first), &h->n_x_cuts)) ||
-        !(h->y_cuts = cuts_of(call, &h->spare, 1, 0, &h->n_y_cuts)) || !(h->knots = fr_alloc(call, room, sizeof *h->knots)))
-        return false;
-    for (size_t i = 0; i < n_in_x; i++)
-        h->n_x_knots += copy_knots(in_x[i], h->knots + h->n_x_knots);
-    h->drifting = h->equivalent_age && h->y_cuts[h->n_y_cuts - 1] > start_of(h->spare);
-    h->n_y_knots = copy_knots(h->spare, h->knots + h->n_x_knots);
-    fr_request at_zero = {.output = FR_FAILURE, .n = 1, .time = &(double){0}, .first = &h->first_atom};
-    if (!fr_run(call, h->first, &at_zero))
-        return false;
-    h->mirrored = h->first == h->spare && fr_is_sure(h) && h->loss == FR_ANY_FAILURE && h->n_y_cuts == 1 && h->first_atom == 0;
-    return true;
-}
-
-void fr_free_handover(fr_handover *h)
-{
-    free(h->x_cuts);
-    free(h->y_cuts);
-    free(h->knots);
-}
 
 /* K and dK/dy of a spare that starts at the age at which its working law has used up `waiting`. A spare
  * never gets back what it has used: K is at least that, even if no age matches it. */
@@ -165,30 +79,6 @@ bool fr_can_hand_over(fr_call *call, const fr_handover *h, bool *possible)
     return true;
 }
 
-bool fr_handover_breaks(fr_call *call, fr_handover *h, double **breaks, size_t *count, size_t *room)
-{
-    if (!fr_reserve(call, breaks, room, *count + 2 * h->n_x_cuts * h->n_y_cuts, sizeof **breaks))
-        return false;
-    /* A sure changeover to a spare with a failure-free period leaves no corner at y = 0. */
-    bool sure = fr_is_sure(h) && start_of(h->spare) > 0;
-    for (size_t i = 0; i < h->n_x_cuts; i++) {
-        double age = 0, error;
-        if (h->equivalent_age && h->n_y_cuts > 1 &&
-            (!fr_hazards(call, h->dormant, 1, &h->x_cuts[i], &(double){1e-300}, &age, NULL) ||
-             !fr_invert(call, h->spare, 1, &age, NULL, &age, &error)))
-            return false;
-        for (size_t j = sure; j < h->n_y_cuts; j++) {
-            fr_exact sum = fr_exact_sum(h->x_cuts[i], h->y_cuts[j]);
-            (*breaks)[(*count)++] = sum.high;
-            h->blur = fr_max(h->drifting ? 4e-16 : fabs(sum.low) / sum.high, h->blur);
-            if (age > 1e-200 && age < h->y_cuts[j])
-                (*breaks)[(*count)++] = h->x_cuts[i] + (h->y_cuts[j] - age);
-            h->latest = fr_max(h->latest, h->x_cuts[i] + (h->y_cuts[j] - age));
-        }
-    }
-    return true;
-}
-
 /* t - x_cuts[i] - y_cuts[j]. If t is measured from the rounded sum of the two, this is exactly its offset,
  * so that the corner of the result lies where the fit expects it. */
 static double gap(const fr_handover *h, fr_time t, size_t i, size_t j)
@@ -232,7 +122,7 @@ static bool add_sides(fr_call *call, const fr_handover *h, fr_time t, double nea
     while (ahead < h->n_y_cuts && gap(h, t, 0, ahead) > 0)
         ahead++;
     fr_side from = at_x_cut(h, t, 0), to;
-    for (bool from_x_cut = true; ahead > 0 && h->x_cuts[i] < end_of(h->first); from = to) {
+    for (bool from_x_cut = true; ahead > 0 && h->x_cuts[i] < fr_end_of(h->first); from = to) {
         size_t j = ahead - 1;
         bool to_x_cut = i + 1 < h->n_x_cuts && gap(h, t, i + 1, j) > 0;
         double length;
@@ -299,7 +189,8 @@ static bool add_atom(fr_call *call, const integral *in, fr_time t, fr_handed *re
     v.first_rate[0] = in->handover->first_atom;
     nodes.distance[0] = 1;
     in->kernels->weigh(&v, &in->weighing, &nodes);
-    fr_add_sums(&result->sums, &(fr_sums){nodes.exposure[0], {nodes.weight[0][0], nodes.weight[1][0], nodes.weight[2][0]}, {0}});
+    fr_add_sums(&result->sums,
+                &(fr_sums){nodes.exposure[0], {nodes.weight[0][0], nodes.weight[1][0], nodes.weight[2][0]}, {0}});
     return true;
 }
 
@@ -338,7 +229,7 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
         fr_time t = {samples->anchor[k], samples->offset[k]};
         in.weighing.time_scale = fabs(t.offset);
         /* The age is rounded, which blurs the end of the support. */
-        bool blurred = h->drifting && end_of(h->first) < INFINITY && t.offset < 0 &&
+        bool blurred = h->drifting && fr_end_of(h->first) < INFINITY && t.offset < 0 &&
                        t.anchor >= h->latest * (1 - FR_SAME_BREAK);
         q->tolerance = tolerance + (blurred ? 4e-15 * t.anchor / -t.offset : 0);
         in.weighing.switch_now = v.changeover[k];
@@ -346,7 +237,8 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
         if (h->loss == FR_ANY_FAILURE) {
             q->known_shift = h->mirrored ? 2 * v.first[k] : v.first[k];
             q->known[FR_SUM_OF_SURVIVAL] = 1;
-            q->known[FR_SUM_OF_DENSITY] = v.first_rate[k] * in.weighing.time_scale * -expm1(-v.spare[k] - v.changeover[k]);
+            q->known[FR_SUM_OF_DENSITY] =
+                v.first_rate[k] * in.weighing.time_scale * -expm1(-v.spare[k] - v.changeover[k]);
         }
         fr_clear_sides(q);
         /* An aged spare may have far less life left than its knots suggest, and so may the group. */
@@ -355,8 +247,13 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
             nearest = fr_min(1e-4 / v.spare_rate[k], nearest);
         if (!add_sides(call, h, t, nearest, q) || !fr_integrate(call, q))
             return false;
-        results[k] = (fr_handed){{q->shift, {q->value[0], q->value[1], q->value[2]}, {q->error[0], q->error[1], q->error[2]}},
-                                 v.first[k], v.first_rate[k], v.spare[k], v.changeover[k], v.waiting[k]};
+        results[k] =
+            (fr_handed){{q->shift, {q->value[0], q->value[1], q->value[2]}, {q->error[0], q->error[1], q->error[2]}},
+                        v.first[k],
+                        v.first_rate[k],
+                        v.spare[k],
+                        v.changeover[k],
+                        v.waiting[k]};
         if (h->mirrored)
             mirror(&results[k]);
         if (h->first_atom > 0 && !add_atom(call, &in, t, &results[k]))

@@ -72,7 +72,10 @@ typedef struct fr_handed {
     double first, first_rate, spare, changeover, waiting;
 } fr_handed;
 
-static inline bool fr_is_sure(const fr_handover *h) { return !h->dormant && !h->switch_life && h->switch_probability == 1; }
+static inline bool fr_is_sure(const fr_handover *h)
+{
+    return !h->dormant && !h->switch_life && h->switch_probability == 1;
+}
 
 bool fr_prepare_handover(fr_call *call, fr_handover *handover);
 void fr_free_handover(fr_handover *handover);

@@ -74,7 +74,8 @@ static void sample_one(const pool *p, size_t k, fr_samples *samples)
     }
     samples->exposure[k] = p->all[last] < survival ? -log1p(-exp(p->all[last])) : -survival;
     samples->hazard[k] = survival == -INFINITY
-                             ? INFINITY : (double)p->active * exp(log_product(p->scratch, p->others, last - 1) - survival);
+                             ? INFINITY
+                             : (double)p->active * exp(log_product(p->scratch, p->others, last - 1) - survival);
     samples->error[k] = p->error;
 }
 
@@ -99,7 +100,8 @@ fr_lifetime *fr_pooled_failure(fr_call *call, fr_lifetime *const *sums, size_t c
     fr_lifetime *together = fr_new_lifetime(call, FR_COMPOSED, sums, count), *life = NULL;
     const fr_breaks *known = together ? fr_breaks_of(call, together) : NULL;
     size_t row = count + 1, table = count * FR_TERMS;
-    double *memory = known ? fr_alloc(call, 2 * table + 6 * row + known->count + 1, sizeof *memory) : NULL, final_hazard;
+    double *memory = known ? fr_alloc(call, 2 * table + 6 * row + known->count + 1, sizeof *memory) : NULL,
+           final_hazard;
     if (memory && fr_final_hazard(call, sums[0], &final_hazard)) {
         double *rows = memory + 2 * table, *breaks = rows + 6 * row;
         for (size_t i = 0; i < known->count; i++)

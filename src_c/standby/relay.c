@@ -25,7 +25,8 @@ static void add_changeover(fr_sums *sums, double *ends, fr_handed handed, fr_los
         handed.sums.value[FR_SUM_OF_DENSITY] *= *ends;
         handed.sums.error[FR_SUM_OF_DENSITY] *= *ends;
         double refused = -expm1(-handed.changeover);
-        *ends = refused * exp(-handed.waiting) + *ends * (exp(-handed.changeover) * dead - refused * expm1(-handed.waiting));
+        *ends = refused * exp(-handed.waiting) +
+                *ends * (exp(-handed.changeover) * dead - refused * expm1(-handed.waiting));
     } else {
         *ends *= dead;
     }

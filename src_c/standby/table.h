@@ -61,6 +61,17 @@ fr_lifetime *fr_fit(fr_call *call, const fr_source *source);
 /* `life` as a law or a table, whose modes are known and whose values are cheap. */
 fr_lifetime *fr_tabulated(fr_call *call, const fr_lifetime *life);
 
+/* The ends of the support of a law or a table. */
+static inline double fr_start_of(const fr_lifetime *life)
+{
+    return life->kind == FR_LAW ? life->law.start : life->table->spans[0].start;
+}
+
+static inline double fr_end_of(const fr_lifetime *life)
+{
+    return life->kind == FR_LAW ? life->law.end : life->table->spans[life->table->n_spans - 1].end;
+}
+
 void fr_free_table(fr_table *table);
 
 #endif
