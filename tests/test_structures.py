@@ -1,8 +1,10 @@
 """Structures as values: how they are made, compared, written and refused."""
 
 import copy
+import gc
 import pickle
 import random
+import sys
 
 import networkx as nx
 import numpy as np
@@ -146,3 +148,15 @@ LINKS = [("start", "middle", "a"), ("middle", "end", "b"), ("far", "away", "c")]
 def test_bad_input(make, message):
     with pytest.raises(fr.ModelError, match=message):
         make()
+
+
+def test_a_large_structure_is_freed_without_the_garbage_collector():
+    name = "".join(["inner", "most"])
+    before = sys.getrefcount(name)
+    structure = fr.series(name, "a")
+    for _ in range(100_000):
+        structure = fr.parallel(structure, "a")
+    assert not gc.is_tracked(structure)
+    assert sys.getrefcount(name) == before + 1
+    del structure
+    assert sys.getrefcount(name) == before

@@ -1,7 +1,8 @@
-"""Compiles a list of gates with the decision-diagram engine. structure.pyi describes the gates."""
+"""Compiles gates with the decision-diagram engine. structure.pyi describes the gates."""
 
-from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Realloc
 from libc.stdint cimport SIZE_MAX, uint32_t
+from libc.string cimport memset
 
 from fastrel._kernels.call cimport begin, finish, fr_call
 
@@ -34,11 +35,28 @@ cdef extern from "structure/compile.h" nogil:
     size_t fr_structure_decisions(const fr_structure *)
 
 
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(void *)
+    bint PyObject_GC_IsTracked(object)
+
+
+def untrack(node):
+    if PyObject_GC_IsTracked(node):
+        PyObject_GC_UnTrack(<void *>node)
+
+
 cdef void *allocate(size_t count, size_t size) except NULL:
     cdef void *memory = PyMem_Calloc(count, size)
     if memory == NULL:
         raise MemoryError
     return memory
+
+
+cdef fr_gate *resized(fr_gate *gates, size_t count) except NULL:
+    gates = <fr_gate *>PyMem_Realloc(gates, count * sizeof(fr_gate))
+    if gates == NULL:
+        raise MemoryError
+    return gates
 
 
 cdef uint32_t node_or_perfect(long long node) except? 0:
@@ -81,12 +99,17 @@ cdef int read_gate(fr_gate *gate, description) except -1:
 cdef class CompiledStructure:
     def __cinit__(self, uint32_t n_components, gates, memory_limit):
         cdef size_t limit = min(memory_limit, <object>SIZE_MAX)
-        cdef uint32_t n_gates = len(gates)
-        cdef fr_gate *array = <fr_gate *>allocate(n_gates, sizeof(fr_gate))
+        cdef size_t n_gates = 0, capacity = 0
+        cdef fr_gate *array = NULL
         cdef fr_call call
         try:
-            for i in range(n_gates):
-                read_gate(&array[i], gates[i])
+            for description in gates:
+                if n_gates == capacity:
+                    capacity = 2 * capacity + 16
+                    array = resized(array, capacity)
+                memset(&array[n_gates], 0, sizeof(fr_gate))
+                n_gates += 1  # first, so that a gate that is half read is freed too
+                read_gate(&array[n_gates - 1], description)
             with nogil:
                 begin(&call)
                 self.pointer = fr_structure_compile(&call, n_components, array, n_gates, limit)

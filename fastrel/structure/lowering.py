@@ -1,9 +1,10 @@
 """Compiles a structure: lowers it to the gates that the decision-diagram engine takes."""
 
+import itertools
 import math
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fastrel._errors import ModelError
@@ -33,46 +34,49 @@ def compile_structure(
 
     A shared event is given by the names of the components that fail with it.
     """
-    node_of_name = position.copy() if shared_events else position
-    n_components = len(node_of_name) + len(shared_events)
-    gates: list[Any] = []
+    n_components = len(position) + len(shared_events)
+    return CompiledStructure(n_components, _gates(position, blocks, shared_events), memory_limit())
 
-    def add(*gate: Any) -> int:
-        gates.append(gate)
-        return n_components + len(gates) - 1
+
+def _gates(
+    position: dict[str, int], blocks: Sequence[Structure], shared_events: Sequence[Sequence[str]]
+) -> Iterator[tuple[Any, ...]]:
+    """The gates one at a time, since a long list of them would keep the garbage collector busy."""
+    node_of_name = position.copy() if shared_events else position
+    nodes = itertools.count(len(position) + len(shared_events))  # each gate takes the next
 
     causes: dict[str, list[int]] = {}
-    for event, members in enumerate(shared_events, len(node_of_name)):
+    for event, members in enumerate(shared_events, len(position)):
         for name in members:
-            causes.setdefault(name, [node_of_name[name]]).append(event)
+            causes.setdefault(name, [position[name]]).append(event)
     for name, events in causes.items():
-        node_of_name[name] = add("vote", len(events), events)
+        yield "vote", len(events), events
+        node_of_name[name] = next(nodes)
 
     node_of_gate: dict[int, int] = {}
     for gate in blocks:
-        # The garbage collector stops tracking a tuple of numbers, but would visit a list again and again.
-        inputs = tuple([node_of_name[p] if isinstance(p, str) else node_of_gate[id(p)] for p in gate._inputs])
+        inputs = [node_of_name[p] if isinstance(p, str) else node_of_gate[id(p)] for p in gate._inputs]
         match gate._kind:
             case "series" | "cuts":
-                node = add("vote", len(inputs), inputs)
+                yield "vote", len(inputs), inputs
             case "parallel" | "paths":
-                node = add("vote", 1, inputs)
+                yield "vote", 1, inputs
             case "k_of_n":
-                node = add("vote", gate._k, inputs)
+                yield "vote", gate._k, inputs
             case "constant":
-                node = add("vote", 1 - gate._k, inputs)
+                yield "vote", 1 - gate._k, inputs
             case "not":
-                node = add("not", 0, inputs)
+                yield "not", 0, inputs
             case "bridge":
-                paths = [add("vote", len(path), [inputs[i] for i in path]) for path in _BRIDGE_PATHS]
-                node = add("vote", 1, paths)
+                for path in _BRIDGE_PATHS:
+                    yield "vote", len(path), [inputs[i] for i in path]
+                yield "vote", 1, [next(nodes) for _ in _BRIDGE_PATHS]
             case _:
                 assert gate._network is not None
-                node = add(*_network_gate(gate._network, inputs))
-        node_of_gate[id(gate)] = node
+                yield _network_gate(gate._network, inputs)
+        node_of_gate[id(gate)] = next(nodes)
     if not blocks:  # a single component
-        add("vote", 1, [0])
-    return CompiledStructure(n_components, gates, memory_limit())
+        yield "vote", 1, [0]
 
 
 def _network_gate(graph: Network, inputs: Sequence[int]) -> tuple[Any, ...]:

@@ -69,6 +69,8 @@ def unknown_component(name: str, names: Iterable[str], context: str = "") -> Mod
 def one_for_each(mapping: Mapping[Any, Value], names: tuple[str, ...], what: str) -> dict[str, Value]:
     """`mapping` in the order of `names`, which must be exactly its keys."""
     given = by_name(mapping, what)
+    if tuple(given) == names:
+        return given
     missing = [name for name in names if name not in given]
     if not missing and len(given) == len(names):
         return {name: given[name] for name in names}

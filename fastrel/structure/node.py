@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from fastrel._errors import ModelError
+from fastrel._kernels.structure import untrack
 from fastrel.structure.names import Name, as_name, is_name
 
 
@@ -28,7 +29,7 @@ class Structure:
     """
 
     __module__ = "fastrel"
-    __slots__ = ("_given", "_hash", "_inputs", "_k", "_kind", "_name", "_names", "_network", "_wrapped")
+    __slots__ = ("_hash", "_inputs", "_k", "_kind", "_name", "_names", "_network")
 
     def __init__(
         self,
@@ -39,7 +40,6 @@ class Structure:
         network: Network | None = None,
     ) -> None:
         self._kind = kind
-        self._given = parts = tuple(parts)
         # A component is held as its bare name: in a large system, objects for them cost more than all else.
         # The inputs of "paths" are a series for each path, and those of "cuts" a parallel for each cut.
         self._inputs: tuple[Input, ...] = tuple([p if type(p) is str and p else as_input(p) for p in parts])
@@ -47,8 +47,10 @@ class Structure:
         self._name = name  # of "component"
         self._network = network
         self._names: tuple[str, ...] | None = None
-        self._wrapped: tuple[Structure, ...] | None = None
         self._hash = hash((kind, k, name, network, self._inputs))
+        # A node is newer than its inputs, so it is in no cycle. Left in view, the nodes of a large
+        # structure set off full collections while it is built, and its cost grows faster than its size.
+        untrack(self)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -78,19 +80,6 @@ class Structure:
                 gates.append(gate)
                 stack.pop()
         return position, gates
-
-    @property
-    def _parts(self) -> tuple["Structure", ...]:
-        """The parts as they were given, with names made structures. They are the same objects each time."""
-        if self._wrapped is None:
-            wrapped = tuple(map(as_structure, self._given))
-            self._wrapped = self._wrapped or wrapped  # another thread may have come first
-        return self._wrapped
-
-    def _walk(self) -> list["Structure"]:
-        """Every node after its `_parts`. A component comes once for each use."""
-        gates = self._survey()[1]
-        return [node for gate in gates for node in (*(p for p in gate._parts if p._name), gate)] or [self]
 
     def _fields(self) -> tuple[str, int, str, Network | None]:
         return self._kind, self._k, self._name, self._network

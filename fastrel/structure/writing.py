@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from fastrel.structure.node import Input, Network, Structure
+from fastrel.structure.node import Input, Network, Structure, as_structure
 
 Piece = str | Structure
 
@@ -70,7 +70,7 @@ def _call(node: Structure) -> list[Piece]:
         case "k_of_n":
             return [f"k_of_n({node._k}, ", *_listed(node), ")"]
         case "paths" | "cuts":
-            sets = _joined(["[", *_listed(block), "]"] for block in node._parts)
+            sets = _joined(["[", *_listed(block), "]"] for block in map(as_structure, node._inputs))
             return [f"from_{node._kind}([", *sets, "])"]
     if node._network:
         return _network_call(node._network, [*map(_piece, node._inputs)])

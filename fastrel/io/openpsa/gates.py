@@ -13,6 +13,7 @@ from fastrel.io.openpsa.elements import Element
 from fastrel.io.openpsa.traversal import Step, Traversal
 from fastrel.structure import Structure
 from fastrel.structure.blocks import constant
+from fastrel.structure.node import as_structure
 
 NEVER, ALWAYS = constant(True), constant(False)
 
@@ -28,7 +29,7 @@ _COUNTS = {  # of arguments; none listed means one or more
 def _not(event: Structure) -> Structure:
     if event is NEVER or event is ALWAYS:
         return ALWAYS if event is NEVER else NEVER
-    return event._parts[0] if event._kind == "not" else Structure("not", (event,))
+    return as_structure(event._inputs[0]) if event._kind == "not" else Structure("not", (event,))
 
 
 def _at_least(k: int, events: list[Structure]) -> Structure:
