@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from fastrel._checks import number, whole
 from fastrel._errors import ModelError
 from fastrel._kernels import lifetime as kernel
-from fastrel._limits import MAX_COMPONENTS, MAX_MINIMAL_SETS
+from fastrel._limits import DEFAULT_CUT_STEPS, MAX_COMPONENTS, MAX_MINIMAL_SETS
 from fastrel.lifetimes import Lifetime, as_lifetime
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.lowering import compile_structure, memory_limit
@@ -94,20 +94,22 @@ class System(Lifetime):
         method = method._for_set(members)
         return self._with_own_laws({name: method._improve(name, self._own_law(name)) for name in members})
 
-    def importance(self, t: float) -> pd.DataFrame:
+    def importance(self, t: float, *, max_steps: int = DEFAULT_CUT_STEPS) -> pd.DataFrame:
         """How much each component matters at time `t`: a row for each, then for each shared event.
 
         The columns are component, birnbaum, criticality, fussell_vesely, raw, rrw, improvement_potential
         and barlow_proschan. A ratio is inf where only its divisor is zero, and NaN where both terms are.
+        `max_steps` bounds the work on fussell_vesely; what it leaves undone is NaN, with a warning.
         """
-        return self._importance(t, quick=False)
+        return self._importance(t, quick=False, max_steps=whole("max_steps", max_steps, 0, sys.maxsize))
 
-    def _importance(self, t: float, quick: bool) -> pd.DataFrame:
+    def _importance(self, t: float, quick: bool, max_steps: int = DEFAULT_CUT_STEPS) -> pd.DataFrame:
         from fastrel.analysis.importance import importance_table
 
         shared = [f"[{', '.join(members)}]" for members in _shared_events(self.common_cause)]
+        labels = [*self.names, *shared]
         return importance_table(
-            self._compiled, self._handle, self._events, [*self.names, *shared], number("t", t), quick
+            self._compiled, self._handle, self._events, labels, number("t", t), quick, max_steps
         )
 
     def minimal_cuts(self, max_order: int | None = None) -> list[tuple[str, ...]]:
@@ -224,16 +226,18 @@ class System(Lifetime):
 
 
 def _as_lifetimes(laws: dict[str, Any]) -> dict[str, Lifetime]:
-    converted: dict[int, Lifetime] = {}  # so that one foreign model under many names stays one lifetime
-    lifetimes = {}
+    """`laws` itself, with other libraries' models converted."""
+    converted: dict[int, tuple[Any, Lifetime]] = {}  # one foreign model under many names stays one lifetime
     for name, law in laws.items():
-        if not isinstance(law, Lifetime) and id(law) not in converted:
+        if isinstance(law, Lifetime):
+            continue
+        if id(law) not in converted:
             try:
-                converted[id(law)] = as_lifetime(law)
+                converted[id(law)] = law, as_lifetime(law)  # holding `law` keeps its id from being reused
             except ModelError as error:
                 raise ModelError(f"component {name!r}: {error}") from None
-        lifetimes[name] = converted.get(id(law), law)
-    return lifetimes
+        laws[name] = converted[id(law)][1]
+    return laws
 
 
 def _checked_groups(given: Any, names: Mapping[str, int]) -> tuple[CommonCause, ...]:

@@ -8,6 +8,7 @@ import os
 import signal
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -260,3 +261,19 @@ def test_output_is_utf8_whatever_the_locale(monkeypatch):
     Path("pair.toml").write_text(PAIR.replace("(a,", "(泵,"), encoding="utf-8")
     with start("table", "pair.toml", "--table", "mttf", stdout=subprocess.PIPE) as process:
         assert "泵" in process.communicate(timeout=60)[0].decode()
+
+
+def test_the_overview_of_a_tree_leaves_out_what_is_costly_and_says_so(fastrel, monkeypatch):
+    fr.save(fr.System(fr.bridge(*"abcde"), fr.Fixed(reliability=0.9)), "bridge.toml")
+    text, messages = fastrel("table", "bridge.toml")
+    assert "fussell_vesely" in text
+    assert "barlow_proschan" not in text
+    assert not messages
+    monkeypatch.setattr("fastrel.cli.contents._OVERVIEW_STEPS", 0)
+    with warnings.catch_warnings(action="always"):
+        text, messages = fastrel("table", "bridge.toml")
+    assert "5 of 5 components" in messages
+    assert "fussell_vesely" not in text
+    assert "--table importance" in messages
+    rows = json.loads(fastrel("table", "bridge.toml", "--table", "importance", "--format", "json").out)
+    assert rows[4]["fussell_vesely"] == pytest.approx(0.1 * (1 - 0.99**2) / (1 - 0.97848), rel=1e-12)

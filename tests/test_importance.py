@@ -10,7 +10,6 @@ from enumeration import States, random_network, random_tree
 from numpy.testing import assert_allclose
 
 import fastrel as fr
-from fastrel.analysis import importance
 from fastrel.structure.blocks import constant
 
 MODELS = pytest.mark.parametrize("make", [random_tree, random_network])
@@ -84,15 +83,16 @@ def test_a_working_probability_far_below_rounding_keeps_its_digits():
     assert_allclose(table.birnbaum, [p, p, p, p, 2 * p * p], rtol=1e-12)
 
 
-def test_fussell_vesely_falls_back_on_its_lower_bound_with_a_warning(monkeypatch):
+def test_fussell_vesely_that_is_out_of_reach_is_nan_with_a_warning():
     system = fr.System(fr.series("x", fr.bridge(*"abcde")), UNIT)
-    exact = system.importance(1).fussell_vesely
-    monkeypatch.setattr(importance, "MAX_CUT_STEPS", 0)
+    exact = system.importance(1)
     with pytest.warns(fr.AccuracyWarning, match="5 of 6 components"):
-        table = system.importance(1)
-    assert table.fussell_vesely[0] == exact[0]
-    assert list(table.fussell_vesely[1:]) == list(table.criticality[1:])
-    assert (table.fussell_vesely[1:] < exact[1:]).all()
+        table = system.importance(1, max_steps=0)
+    assert table.fussell_vesely[0] == exact.fussell_vesely[0]
+    assert table.fussell_vesely[1:].isna().all()
+    assert table.drop(columns="fussell_vesely").equals(exact.drop(columns="fussell_vesely"))
+    with pytest.raises(fr.ModelError, match="max_steps"):
+        system.importance(1, max_steps=-1)
 
 
 @MODELS

@@ -12,7 +12,6 @@ from fastrel._kernels import lifetime as kernel
 from fastrel._kernels.analysis import Analysis
 from fastrel._kernels.call import warn_inaccurate
 from fastrel._kernels.structure import CompiledStructure
-from fastrel._limits import MAX_CUT_STEPS
 from fastrel.lifetimes import Fixed, Lifetime, Mixture, Uniform
 from fastrel.structure.lowering import memory_limit
 
@@ -29,20 +28,20 @@ def importance_table(
     labels: Sequence[str],
     t: float,
     quick: bool,
+    max_steps: int,
 ) -> pd.DataFrame:
     """All the measures; or if `quick`, those of one pass: not fussell_vesely or barlow_proschan."""
     analysis = Analysis(structure, memory_limit())
     handles = [event._handle for event in events]
     chances = _for_each(handles, lambda law: (law.at(kernel.SF, t), law.at(kernel.CDF, t))).reshape(-1, 2)
-    risk, measures = analysis.importances(chances, 0 if quick else MAX_CUT_STEPS)
+    risk, measures = analysis.importances(chances, 0 if quick else max_steps)
     birnbaum, risk_if_works, risk_if_fails, completes_cut = measures.T
     fails = chances[:, 1]
     unknown = np.isnan(completes_cut) & structure.coherent
     if unknown.any() and not quick:
-        completes_cut = np.where(unknown, birnbaum, completes_cut)
         warn_inaccurate(
             f"fussell_vesely is too costly to find exactly for {unknown.sum()} of {len(labels)} components; "
-            "for those it is the criticality, which is a lower bound"
+            "it is NaN for those, and their criticality is a lower bound on it"
         )
     with np.errstate(all="ignore"):
         columns = {

@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fastrel import Fixed, ModelError
+from fastrel._limits import DEFAULT_CUT_STEPS
 from fastrel.cli.streams import tell
 from fastrel.equivalence import Study
 from fastrel.io.tables import Table, number
 
 _YEAR = 8760.0  # in hours, the unit of Open-PSA models
+_OVERVIEW_STEPS = DEFAULT_CUT_STEPS // 6  # nobody should wait long for a column that they did not ask for
 _MOST_COLUMNS = 12  # more levels or times than this do not fit side by side
 
 
@@ -31,11 +33,17 @@ class Contents:
     def overview(self, compact: bool) -> list[Table]:
         """The tables that suit the model; if `compact`, laid out for reading."""
         if self.is_tree:
-            probability, importance = self.chosen(["probability", "importance"])
-            if compact and "time" not in importance.frame:
-                ranked = importance.frame.sort_values("criticality", ascending=False, kind="stable")
-                importance = importance._replace(frame=ranked)
-            return [probability, importance]
+            probability, importance = self._table("probability"), self._importance(_OVERVIEW_STEPS)
+            frame = importance.frame
+            unknown = frame["fussell_vesely"].isna() & frame["criticality"].notna()
+            if self._system._compiled.coherent and unknown.any():
+                tell("--table importance works longer on fussell_vesely")
+            if compact and "time" not in frame:
+                frame = frame.sort_values("criticality", ascending=False, kind="stable")
+            return [
+                probability,
+                importance._replace(frame=frame.dropna(axis=1, how="all") if compact else frame),
+            ]
         tables = self.chosen(["mttf", *(["survival"] if self._times else []), "fractiles", "sref", "mref"])
         return [part for table in tables for part in self._compact(table)] if compact else tables
 
@@ -58,16 +66,16 @@ class Contents:
                 return Table(name, "Crossings of survival curves", study.crossings())
             case "probability":
                 return Table(name, "Probability of failure (the top event)", self._probability())
-        return self._importance()
+        return self._importance(DEFAULT_CUT_STEPS)
 
     def _probability(self) -> pd.DataFrame:
         times = self.mission_times()
         frame = pd.DataFrame({"time": times, "probability": self._system.cdf(times)})
         return frame[["probability"]] if self._is_constant and not self._times else frame
 
-    def _importance(self) -> Table:
+    def _importance(self, max_steps: int) -> Table:
         times = self.mission_times()
-        frames = [self._system.importance(time) for time in times]
+        frames = [self._system.importance(time, max_steps=max_steps) for time in times]
         if len(times) == 1:
             when = "" if self._is_constant else f" at time {number(times[0])}"
             return Table("importance", f"Importance{when}", frames[0])

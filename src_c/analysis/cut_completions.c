@@ -8,6 +8,10 @@
 
 #include "analysis/families.h"
 
+/* Neighbouring levels build many of the same events, so this many nodes are carried from one to the next.
+ * Keeping more saves few steps, and slows each by leaving the processor's cache. */
+enum { KEPT_NODES = 1 << 19 };
+
 typedef struct completion {
     fr_families table;
     const fr_chance *units;
@@ -54,6 +58,7 @@ static bool weigh(completion *c)
         c->probability[i] =
             unit.works * c->probability[node.without] + unit.fails * c->probability[node.with];
     }
+    c->n_weighed = table->n_nodes;
     return true;
 }
 
@@ -78,29 +83,30 @@ static bool prepare(completion *c, const fr_graph *graph)
             fr_either_event(table, node.level, c->any_set[node.without], c->any_set[node.with]);
     }
     c->n_weighed = 2;
-    if (!weigh(c))
-        return false;
-    c->n_weighed = table->n_nodes;
-    return true;
+    return weigh(c);
 }
 
 static void complete(completion *c, const fr_graph *graph, double *completions)
 {
     fr_families *table = &c->table;
     uint64_t allowed = table->steps;
+    uint32_t n_shared = table->n_nodes;
     for (uint32_t level = graph->first_level; level < graph->end_level; level++) {
         for (uint32_t i = 0; i < c->n_used; i++)
             c->through[c->used[i]] = event_through(c, table->nodes[c->used[i]], level);
         if (!weigh(c) || !fr_tick(table->call, 8 * (uint64_t)c->n_used))
             return;
         completions[level] = c->probability[c->through[c->root]];
-        fr_families_rewind(table, (uint32_t)c->n_weighed);
+        if (table->n_nodes - n_shared > KEPT_NODES) {
+            fr_families_rewind(table, n_shared);
+            c->n_weighed = n_shared;
+        }
 
         uint64_t visits = c->n_used / 16; /* a step of the table costs about as much as 16 visits above */
         table->steps -= visits < table->steps ? visits : table->steps;
-        /* Stop once the end is well out of reach at this pace. */
+        /* Stop once the end is out of reach at this pace. Deeper levels tend to cost more. */
         double pace = (double)(allowed - table->steps) / (level + 1 - graph->first_level);
-        if (pace * (graph->end_level - 1 - level) > 2 * (double)table->steps)
+        if (pace * (graph->end_level - 1 - level) > (double)table->steps)
             return;
     }
 }
