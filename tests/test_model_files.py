@@ -148,7 +148,6 @@ def test_the_study_and_each_of_its_keys_are_optional(folder):
     [
         ("format = 1", "format = 2\nnew_key = 1", "line 1, format: .*format 2, which is newer"),
         ("format = 1", 'format = "1"', "line 1, format: must be the number 1"),
-        ("format = 1", "", "'format' is missing"),
         ("structure =", "structur =", "line 2, structur: unknown key .*did you mean 'structure'"),
         ("parallel(rx1", "paralel(rx1", "line 2, structure: .*did you mean 'parallel'"),
         ("parallel(rx1", "k_of_n(3, rx1", "line 2, structure: .*k = 3 is above"),
@@ -347,3 +346,13 @@ def test_saving_keeps_links_and_permissions(tmp_path):
     assert link.is_symlink()
     assert real.stat().st_mode & 0o777 == 0o600
     assert fr.load(real) == STUDY
+
+
+def test_a_file_without_a_format_is_of_format_1(folder):
+    study = load(folder, 'structure = "a"\ncomponents = { law = "exponential", rate = 2 }')
+    assert study.system == fr.System("a", fr.Exponential(rate=2))
+
+
+def test_a_law_under_the_wrong_name_is_reported_with_both_names(folder):
+    with pytest.raises(fr.ModelError, match=r"line 3.*no component 'fan'.*'pump' has no law"):
+        load(folder, 'structure = "pump"\n[components]\nfan = { law = "exponential", rate = 2 }')

@@ -54,8 +54,6 @@ class _Reader:
         if isinstance(tree, dict) and tree.get("format") is not None:  # a newer format may have other keys
             self._check_format(tree["format"])
         tree = self._table((), tree, ("format", *_SYSTEM_KEYS, "study"))
-        if "format" not in tree:
-            raise self._error((), f"the key 'format' is missing; a model file starts with format = {FORMAT}")
         system = self._system((), tree)
         given = self._table(("study",), tree.get("study", {}), _STUDY_KEYS)
         readers: dict[str, Callable[[Keys, Any], Any]] = {
@@ -128,6 +126,8 @@ class _Reader:
                     cause += " (a name that has a dot must be quoted)"
                 elif name in (*_SYSTEM_KEYS, "format", *_STUDY_KEYS):
                     cause += " (a key belongs to the last [table] above it)"
+                elif missing and not suggestion(name, missing):
+                    cause += f", and its component {missing[0]!r:.60} has no law"
                 raise self._error((*keys, name), cause)
         if missing:
             raise self._error(keys, f"component {missing[0]!r:.60} has no law{suggestion(missing[0], given)}")
