@@ -277,3 +277,11 @@ def test_the_overview_of_a_tree_leaves_out_what_is_costly_and_says_so(fastrel, m
     assert "--table importance" in messages
     rows = json.loads(fastrel("table", "bridge.toml", "--table", "importance", "--format", "json").out)
     assert rows[4]["fussell_vesely"] == pytest.approx(0.1 * (1 - 0.99**2) / (1 - 0.97848), rel=1e-12)
+
+
+def test_an_open_stream_as_the_output_keeps_what_it_holds(fastrel):
+    with open("log", "a") as log:
+        print("before", file=log, flush=True)
+        fastrel("table", "pair.toml", "--out", f"/dev/fd/{log.fileno()}")
+        print("after", file=log)
+    assert Path("log").read_text() == f"before\n{fastrel('table', 'pair.toml').out}after\n"

@@ -4,6 +4,9 @@ import contextlib
 import os
 import stat
 
+# These may lead to a regular file, such as a log that the shell has opened, but stand for the open stream.
+_OPEN_STREAMS = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+
 
 def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
     """Put `data` at `path`. An existing file keeps its permissions, and a symbolic link stays a link."""
@@ -12,10 +15,10 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
             mode = os.stat(path).st_mode
         except FileNotFoundError:
             mode = None
-        if mode is None or stat.S_ISREG(mode):
+        if (mode is None or stat.S_ISREG(mode)) and not os.fspath(path).startswith(_OPEN_STREAMS):
             _replace(os.path.realpath(path), data, mode)
-        else:  # a pipe or a device cannot be replaced, and has no contents to lose
-            with open(path, "wb") as file:
+        else:  # a stream, a pipe or a device cannot be replaced
+            with open(path, "ab") as file:
                 file.write(data)
     except OSError as error:  # name the user's file, not the temporary one
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
