@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -14,7 +15,15 @@ from fastrel._limits import DEFAULT_CUT_STEPS, MAX_COMPONENTS, MAX_MINIMAL_SETS
 from fastrel.lifetimes import Lifetime, as_lifetime
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.lowering import compile_structure, memory_limit
-from fastrel.structure.names import Names, in_order, is_keyed, name_set, one_for_each, unknown_component
+from fastrel.structure.names import (
+    ByName,
+    Names,
+    in_order,
+    is_keyed,
+    name_set,
+    one_for_each,
+    unknown_component,
+)
 from fastrel.structure.node import Part, Structure, as_structure
 
 if TYPE_CHECKING:
@@ -78,10 +87,10 @@ class System(Lifetime):
         handle = kernel.system(self._compiled, [event._handle for event in events])
         self._set(_laws=laws, common_cause=groups, _events=events, _handle=handle)
 
-    @property
+    @cached_property
     def laws(self) -> Mapping[str, Lifetime]:
         """The lifetime of each component."""
-        return MappingProxyType(self._laws)
+        return MappingProxyType(ByName(self._laws))
 
     def improve(self, names: Names, method: _Method) -> System:
         """The system in which `method`, such as `Cold()`, has improved each of `names`.

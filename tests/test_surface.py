@@ -142,3 +142,13 @@ def test_targets_out_of_reach_or_already_met():
 def test_bad_input(call, message):
     with pytest.raises(fr.ModelError, match=message):
         call()
+
+
+def test_integer_names_can_be_looked_up_as_integers():
+    factors = plane(0.1).cheapest(lambda rho: (1 - rho[1]) + 5 * (1 - rho[2]) + 2 * (1 - rho[3]))
+    assert [factors[1], factors[2], factors["3"]] == pytest.approx([0, 1, 0.5], abs=1e-8)
+    assert SERIES.laws[2] == SERIES.laws.get(np.int64(2)) == fr.Exponential(rate=0.06)
+    assert 1 in SERIES.laws
+    assert 4 not in SERIES.laws
+    with pytest.raises(KeyError):
+        SERIES.laws[4]

@@ -18,6 +18,7 @@ from fastrel.equivalence.factors import Array, check_reducible, is_exponential_s
 from fastrel.equivalence.methods import Reduce, check_factor, checked_by_name
 from fastrel.equivalence.sets import Names, check_set, check_system
 from fastrel.equivalence.tables import frame
+from fastrel.structure.names import ByName
 from fastrel.system import System
 
 if TYPE_CHECKING:
@@ -118,7 +119,7 @@ class FactorSurface:
         total = self._cost_function(cost)
         self._require_reachable()
         if self._surplus({}) >= 0:
-            return dict.fromkeys(self._names, 1.0)
+            return ByName(dict.fromkeys(self._names, 1.0))
         with probing():
             low, high = np.array([self._range(name, {}) for name in self._names]).T
         low = np.maximum(low, _SMALLEST * high)
@@ -160,7 +161,7 @@ class FactorSurface:
         return 1 / share if share else math.inf
 
     def _factors(self, shares: Shares) -> dict[str, float]:
-        return {name: self._factor(name, max(share, _PERFECT)) for name, share in shares.items()}
+        return ByName({name: self._factor(name, max(share, _PERFECT)) for name, share in shares.items()})
 
     def _named(self, shares: Array) -> Shares:
         return dict(zip(self._names, shares.tolist(), strict=True))

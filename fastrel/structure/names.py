@@ -27,6 +27,21 @@ def as_name(value: object) -> str:
     return value
 
 
+class ByName(dict[str, Value]):
+    """A dictionary for users, in which a name of digits can also be looked up as an integer."""
+
+    def __missing__(self, key: object) -> Value:
+        if key in self:
+            return self[str(key)]
+        raise KeyError(key)
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(str(key) if is_name(key) and not isinstance(key, str) else key)
+
+    def get(self, key: object, default: Any = None) -> Any:
+        return self[str(key)] if key in self else default
+
+
 def in_order(items: Any, what: str) -> list[Any]:
     """The items of a collection. Those of a set are sorted, so that no result depends on hashing."""
     if isinstance(items, Set) and not isinstance(items, type({}.keys())):
