@@ -235,3 +235,29 @@ def many(count):
 def test_bad_input(call, message):
     with pytest.raises(fr.ModelError, match=message):
         call()
+
+
+@pytest.mark.parametrize("rate", [1e-2, 1e-6, 1e-30])
+def test_a_part_that_hardly_matters_has_its_exact_survival_factor(rate):
+    laws = {"a": fr.Exponential(rate=1)} | dict.fromkeys("bcd", fr.Exponential(rate=rate))
+    system = fr.System(fr.series("a", fr.parallel(*"bcd")), laws)
+    table = fr.Study(system, improve=["b"], methods=[fr.Hot(), fr.Reduce(0.3), fr.Reduce(2)]).sref()
+    exposure = rate * table.time[:9]
+    hot = -np.log1p(-(np.expm1(-exposure) ** 2)) / exposure
+    np.testing.assert_allclose(table.factor, [*hot, *[0.3] * 9, *[2] * 9], rtol=1e-10)
+    assert list(table.status) == ["ok"] * 18 + ["not_needed"] * 9
+    single = fr.sref(system, system.improve("b", fr.Hot()), reduce="b", level=0.9)
+    assert single == table.factor[8]
+
+
+def test_a_part_without_a_role_needs_no_factor():
+    law = fr.Exponential(rate=1)
+    idle = fr.System(fr.parallel("a", fr.series("a", "b")), law)
+    covered = fr.System(
+        fr.series("a", fr.parallel("b", "c")), {"a": law, "b": law, "c": fr.Uniform(low=50, high=60)}
+    )
+    young = fr.System(fr.series("a", "b"), {"a": law, "b": fr.Uniform(low=50, high=60)})
+    spent = fr.System(fr.parallel("a", "b"), {"a": law, "b": fr.Uniform(low=0, high=0.01)})
+    for system in (idle, covered, young, spent):
+        table = fr.Study(system, improve=["b"], methods=[fr.Hot()]).sref()
+        assert set(zip(table.factor, table.status, strict=True)) == {(1, "not_needed")}

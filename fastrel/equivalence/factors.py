@@ -13,10 +13,13 @@ from fastrel._errors import ModelError
 from fastrel._kernels.factors import mean_factors, survival_factors
 from fastrel.equivalence.methods import Reduce, check_on
 from fastrel.equivalence.sets import Names, check_set, check_system
+from fastrel.equivalence.single_part import SinglePart, improved_part
 from fastrel.lifetimes import Exponential, as_lifetime
 from fastrel.system import System
 
 Array = NDArray[np.float64]
+
+_TIE = 1e-13  # a factor this close to 1 is the rounding of a target equal to the system
 
 
 class Targets(NamedTuple):
@@ -32,6 +35,19 @@ class Targets(NamedTuple):
         if self.levels is None:
             return mean_factors(system._handle, positions, on, self.lives, self.error)
         return survival_factors(system._handle, positions, on, self.lives, self.levels, self.error)
+
+    def remaining(
+        self, system: System, names: Names, on: str, known: Array
+    ) -> tuple[Array, NDArray[np.bool_]]:
+        """The same as `factors`, but searching only where `known` is NaN."""
+        unknown = np.isnan(known)
+        factors, met = known.copy(), known >= 1 - _TIE
+        if unknown.any():
+            rest = Targets(
+                self.lives[unknown], None if self.levels is None else self.levels[unknown], self.error
+            )
+            factors[unknown], met[unknown] = rest.factors(system, names, on)
+        return factors, met
 
 
 def targets(target: Any, levels: Array | None) -> Targets:
@@ -87,7 +103,12 @@ def sref(system: System, target: Any, reduce: Any, level: Any, on: str = "hazard
     on = check_reducible(system, names, on)
     given = np.asarray(level, dtype=object)
     levels = np.array([_checks.level(each) for each in given.flat], dtype=float)
-    factors, _ = targets(target, levels).factors(system, names, on)
+    wanted, known = targets(target, levels), np.full(len(levels), math.nan)
+    if on == "hazard" and len(names) == 1 and system._handle.is_lifetime:
+        improved = improved_part(system, target, names[0])
+        if improved is not None:
+            known = SinglePart(system, levels).factors(names[0], improved, wanted.lives)
+    factors, _ = wanted.remaining(system, names, on, known)
     return factors.reshape(given.shape) if given.ndim else float(factors[0])
 
 

@@ -20,6 +20,7 @@ from fastrel.equivalence.crossings import design_crossings
 from fastrel.equivalence.factors import Array, Targets, check_reducible, is_exponential_series, rate_sums
 from fastrel.equivalence.methods import Cold, Hot, ImprovedLaws, Method, check_method, distinct_labels
 from fastrel.equivalence.sets import Names, check_sets, check_system, set_label
+from fastrel.equivalence.single_part import SinglePart
 from fastrel.equivalence.tables import Columns, check_cells, frame
 from fastrel.structure.names import in_order
 from fastrel.system import System
@@ -242,12 +243,18 @@ class Study:
         def solve() -> tuple[Array, NDArray[np.bool_], Array]:
             shape = (designs, sets, width)
             factors, met, rates = np.empty(shape), np.empty(shape, dtype=bool), np.empty(shape)
+            known = self._single_part_factors(levels, lives) if levels is not None else {}
+            unknown = np.full(width, math.nan)
             for names, rows, column in self._pairings():
                 wanted = lives[rows]
                 targets = Targets(
                     wanted.ravel(), None if levels is None else np.tile(levels, len(wanted)), error
                 )
-                found, enough = targets.factors(self.system, names, self.on)
+                if names not in known:
+                    found, enough = targets.factors(self.system, names, self.on)
+                else:
+                    own = np.array([known[names].get(row, unknown) for row in range(designs)[rows]])
+                    found, enough = targets.remaining(self.system, names, self.on, own.ravel())
                 factors[rows, column], met[rows, column] = found.reshape(-1, width), enough.reshape(-1, width)
                 if exponential:
                     rates[rows, column] = rate_sums(self.system, names, self.on, factors[rows, column])
@@ -264,6 +271,20 @@ class Study:
         if exponential:
             columns["rate_sum"] = rates.copy()
         return columns
+
+    def _single_part_factors(self, levels: Array, lives: Array) -> dict[Names, dict[int, Array]]:
+        """For each part that is reduced alone, its factors in the designs that improve it alone."""
+        known: dict[Names, dict[int, Array]] = {}
+        alone = {names for names in self.reduce or self.improve if len(names) == 1}
+        if self.on != "hazard" or alone.isdisjoint(self.improve):
+            return known
+        part, laws = SinglePart(self.system, levels), _remember(self._memory, "laws", ImprovedLaws)
+        for row, (names, method) in enumerate(itertools.product(self.improve, self.methods)):
+            if names in alone:
+                (name,) = names
+                improved = laws.of(name, self.system._own_law(name), method._for_set(names))
+                known.setdefault(names, {})[row] = part.factors(name, improved, lives[row])
+        return known
 
     def _pairings(self) -> list[tuple[Names, slice, int]]:
         """Each reduced set, the improved designs that it must match, and its place among their sets."""
