@@ -39,6 +39,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/extra-%: $(COMPILED) | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
-	touch $@ .venv/built
+# fastrel is installed by now, so this adds the extra's packages without compiling again.
+.venv/extra-%: .venv/built
+	$(BIN)/python -m pip install --quiet 'fastrel[$*]'
+	touch $@
