@@ -1,5 +1,6 @@
 """sweep: one study for each row of a DataFrame."""
 
+import io
 import multiprocessing
 import os
 import pickle
@@ -321,3 +322,22 @@ def test_a_script_needs_no_main_guard(tmp_path):
     environment = {**os.environ, "PYTHONPATH": PACKAGE_PARENT}
     done = subprocess.run([sys.executable, script], capture_output=True, env=environment, timeout=120)
     assert (done.returncode, done.stdout, done.stderr) == (0, b"40\n", b"")
+
+
+def test_one_bad_cell_in_a_csv_spoils_only_its_own_row():
+    scenarios = pd.read_csv(io.StringIO('a.rate\n0.5\ntbd\n2.00E-01\n"1,200"\n'))
+    with pytest.warns(RuntimeWarning, match="2 of 4"):
+        table = fr.sweep(pair(), scenarios)
+    assert table.equals(fr.sweep(pair(), pd.DataFrame({"a.rate": [0.5, 0.2]}, index=[0, 2])))
+    assert [(label, cause.split()[-1]) for label, cause in table.attrs["errors"]] == [
+        (1, "'tbd'"),
+        (3, "'1,200'"),
+    ]
+
+
+def test_scenarios_may_be_plain_columns_or_rows():
+    expected = fr.sweep(pair(), pd.DataFrame({"a.rate": [1, 2]}))
+    assert fr.sweep(pair(), {"a.rate": [1, 2]}).equals(expected)
+    assert fr.sweep(pair(), [{"a.rate": 1}, {"a.rate": 2}]).equals(expected)
+    with pytest.raises(fr.ModelError, match="same length"):
+        fr.sweep(pair(), {"a.rate": [1, 2], "b.rate": [1]})

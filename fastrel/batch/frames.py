@@ -1,8 +1,8 @@
 """`sweep`: scenarios from a DataFrame, and their results as another."""
 
 import warnings
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Mapping, Sequence
+from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,7 +21,7 @@ _MOST_SHOWN = 10  # errors, or warnings; the table's attrs hold them all
 
 def sweep(
     study: Study,
-    scenarios: "pd.DataFrame",
+    scenarios: "pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]",
     table: str = "mref",
     workers: int | None = None,
     executor: Any = None,
@@ -35,7 +35,8 @@ def sweep(
 
     Args:
         study: the study. What the scenarios do not set stays as it is here.
-        scenarios: a DataFrame whose columns are named `component.parameter`.
+        scenarios: a DataFrame whose columns are named `component.parameter`, a mapping of such columns,
+            or a list of rows that are mappings.
         table: "mttf", "survival", "fractiles", "sref", "mref" or "crossings".
         workers: the number of threads (default: every core), or how many of an executor's to keep busy.
         executor: a `concurrent.futures` executor or a Dask client to do the work. It is left open.
@@ -45,13 +46,11 @@ def sweep(
 
     if not isinstance(study, Study):
         raise ModelError(f"sweep takes a Study, such as Study(system), not {study!r:.60}")
-    if not isinstance(scenarios, pd.DataFrame):
-        raise ModelError(
-            f"scenarios must be a DataFrame with component.parameter columns, not {scenarios!r:.60}"
-        )
+    scenarios = _frame(scenarios)
     plan = Plan(study, scenarios.columns, table, times)
     labels = scenarios.index.to_flat_index()
-    rows = zip(labels, scenarios.itertuples(index=False, name=None), strict=True)
+    values = (tuple(map(_value, row)) for row in scenarios.itertuples(index=False, name=None))
+    rows = zip(labels, values, strict=True)
     results: list[Outcome] = []
     errors: list[tuple[Any, str]] = []
     doubts: list[tuple[Any, str]] = []
@@ -75,6 +74,29 @@ def sweep(
     frame.attrs.update(errors=errors, warnings=doubts)
     _warn(errors, doubts, len(labels))
     return frame
+
+
+def _frame(scenarios: Any) -> "pd.DataFrame":
+    import pandas as pd
+
+    if isinstance(scenarios, pd.DataFrame):
+        return scenarios
+    wanted = "scenarios must be a DataFrame with component.parameter columns"
+    are_rows = isinstance(scenarios, list | tuple) and all(isinstance(row, Mapping) for row in scenarios)
+    if not are_rows and not isinstance(scenarios, Mapping):
+        raise ModelError(f"{wanted}, not {scenarios!r:.60}")
+    try:
+        return pd.DataFrame(list(scenarios) if are_rows else dict(scenarios))
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"{wanted}, and {scenarios!r:.60} makes none: {error}") from None
+
+
+def _value(cell: Any) -> Any:
+    """One bad cell makes pandas read its whole column as text, which must not spoil the other rows."""
+    if isinstance(cell, str):
+        with suppress(ValueError):
+            return float(cell)
+    return cell
 
 
 def _warn(errors: Sequence[tuple[Any, str]], doubts: Sequence[tuple[Any, str]], count: int) -> None:
