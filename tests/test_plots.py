@@ -206,7 +206,7 @@ def test_a_character_that_the_usual_font_lacks_is_taken_from_another():
     ("call", "message"),
     [
         (lambda: plot.survival({}), "at least one"),
-        (lambda: plot.survival([UNIT]), "mapping"),
+        (lambda: plot.survival([UNIT, "text"]), "design 2"),
         (lambda: plot.survival({"x": "text"}), "design 'x'"),
         (lambda: plot.survival(UNIT, [1, math.nan]), "finite"),
         (lambda: plot.survival(UNIT, top=0), "top"),
@@ -230,3 +230,14 @@ def test_without_matplotlib_a_plot_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         plot.survival(UNIT)
+
+
+def test_a_list_of_lifetimes_is_drawn_and_numbered():
+    ax = plot.survival([fr.Exponential(rate=1), fr.Exponential(rate=2)], times=[0, 1])
+    assert [line.get_label() for line in ax.lines] == ["design 1", "design 2"]
+    assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx(np.exp([-1, -2]))
+
+
+def test_curves_are_not_drawn_from_a_table():
+    with pytest.raises(fr.ModelError, match="not from a table"):
+        plot.survival(fr.Study(fr.System("a", UNIT)).survival([1, 2]))

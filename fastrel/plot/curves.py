@@ -31,7 +31,7 @@ def survival(
     """Survival against time, with a ring wherever two curves cross.
 
     Args:
-        designs: a `Study`, a mapping from labels to lifetimes, or one lifetime.
+        designs: a `Study`, a mapping from labels to lifetimes, a list of lifetimes, or one.
         times: the times to draw. By default they span the fall of every curve.
         crossings: whether to mark the times at which two survival curves cross.
         top: of more designs than this, the longest-lived are drawn. None draws all.

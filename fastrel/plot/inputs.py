@@ -35,6 +35,10 @@ def check_top(top: Any) -> int:
 def competing(given: Any, top: Any) -> tuple[list[Design], str]:
     """The designs to draw, in the order given, and a note if that is not all of them."""
     most = check_top(top)
+    if hasattr(given, "columns"):
+        raise ModelError("curves are drawn from a Study or from lifetimes, not from a table")
+    if isinstance(given, list | tuple):
+        given = {f"design {number}": lifetime for number, lifetime in enumerate(given, 1)}
     if isinstance(given, Study):
         count, kept = given._count - 1, 1
         designs = map(Design, *given._labels(), given._designs())
@@ -43,8 +47,6 @@ def competing(given: Any, top: Any) -> tuple[list[Design], str]:
         if not count:
             raise ModelError("designs must hold at least one lifetime")
         designs = map(_design, *zip(*given.items(), strict=True))
-    elif isinstance(given, list | tuple):
-        raise ModelError("designs must be a Study, a mapping from labels to lifetimes, or one lifetime")
     else:
         return [Design("", "", as_lifetime(given))], ""
     if count <= most:
