@@ -575,3 +575,17 @@ def test_any_input_gives_a_model_or_a_model_error(read, text, rng, noise):
     else:
         probability = system.cdf([0, 1, 1e6])
         assert np.all((probability >= 0) & (probability <= 1))
+
+
+def test_several_files_may_come_as_a_list_or_a_glob(tmp_path):
+    gate = '<define-gate name="top"><basic-event name="a"/></define-gate>'
+    event = '<define-basic-event name="a"><float value="0.25"/></define-basic-event>'
+    tree, data = tmp_path / "tree.xml", tmp_path / "data.xml"
+    tree.write_text(f'<opsa-mef><define-fault-tree name="f">{gate}</define-fault-tree></opsa-mef>')
+    data.write_text(f"<opsa-mef><model-data>{event}</model-data></opsa-mef>")
+    assert fr.read_openpsa([tree, str(data)]).cdf(1) == 0.25
+    assert fr.read_openpsa(tmp_path.glob("*.xml")).cdf(1) == 0.25
+    with tree.open() as file, pytest.raises(fr.ModelError, match="takes the paths"):
+        fr.read_openpsa(file)
+    with pytest.raises(fr.ModelError, match="takes the paths"):
+        fr.read_openpsa([])

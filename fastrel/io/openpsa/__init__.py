@@ -1,8 +1,10 @@
 """Reads fault trees in the Open-PSA Model Exchange Format, as docs/open-psa.md describes."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from io import IOBase
+from typing import Any
 
 from fastrel._errors import ModelError
 from fastrel.io.openpsa.definitions import Definitions, part
@@ -14,19 +16,28 @@ from fastrel.io.source import Source
 from fastrel.structure import parallel, series
 from fastrel.system import System
 
+_Path = str | os.PathLike[str]
 
-def read_openpsa(*paths: str | os.PathLike[str], top: str | None = None) -> System:
+
+def read_openpsa(*paths: _Path | Iterable[_Path], top: str | None = None) -> System:
     """The system whose `cdf(t)` is the probability of a fault tree's top event at mission time `t`.
 
     Args:
-        paths: the Open-PSA files that together hold the model.
+        paths: the Open-PSA files that together hold the model, one by one or in a list.
         top: the name of the top gate. It may be left out if only one gate is used by no other.
     """
-    if not paths or not all(isinstance(path, str | bytes | os.PathLike) for path in paths):
+    files = [path for given in paths for path in _listed(given)]
+    if not files or not all(isinstance(path, str | bytes | os.PathLike) for path in files):
         raise ModelError(f"read_openpsa takes the paths of one or more files, not {paths!r:.80}")
     if not isinstance(top, str | None):
         raise ModelError(f"top must be the name of a gate, not {top!r:.60}")
-    return system_from_xml([Source(path) for path in paths], top)
+    return system_from_xml([Source(path) for path in files], top)
+
+
+def _listed(given: Any) -> Iterable[Any]:
+    """The paths in a list or a glob. An open file is iterable too, but its lines are not paths."""
+    is_several = isinstance(given, Iterable) and not isinstance(given, str | bytes | IOBase)
+    return given if is_several else [given]
 
 
 def system_from_xml(sources: Sequence[Source], top: str | None = None) -> System:
