@@ -228,3 +228,11 @@ def test_a_browser_lays_the_report_out(tmp_path, capsys):
     assert seen["answerBottom"] < 600
     assert len(seen["heights"]) == 7 and min(seen["heights"]) > 80
     assert (seen["clipped"], seen["overflowing"], seen["fetched"]) == ([], 0, 0)
+
+
+def test_a_page_is_not_written_under_the_name_of_another_format(tmp_path, capsys):
+    model, out = tmp_path / "model.toml", tmp_path / "report.PDF"
+    fr.save(fr.System("a", fr.Exponential(rate=1)), model)
+    assert main(["report", str(model), "--out", str(out)]) == 1
+    assert "HTML page, not a .pdf file" in capsys.readouterr().err
+    assert not out.exists()

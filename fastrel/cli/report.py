@@ -22,6 +22,7 @@ examples:
   fastrel example bridge | fastrel report - --out bridge.html
   fastrel report parts.csv --structure "series(pump, parallel(a, b))" --out plant.html
   fastrel report tree.xml --time 720 --out tree.html"""
+_OTHER_FORMATS = {".pdf", ".doc", ".docx", ".odt", ".xlsx", ".csv", ".json", ".md", ".tex", ".png", ".svg"}
 
 
 def add_parser(commands: Any) -> None:
@@ -51,6 +52,10 @@ def run(args: argparse.Namespace) -> None:
 
     if args.time and len(args.time) > 1:
         raise ModelError("a report takes one --time")
+    if (suffix := os.path.splitext(args.out)[1].lower()) in _OTHER_FORMATS:
+        raise ModelError(
+            f"a report is an HTML page, not a {suffix} file: write FILE.html; a browser prints it to PDF"
+        )
     sources = open_sources(args)
     study = study_of(sources, args)
     from_tree = args.structure is None and is_fault_tree(sources[0])
