@@ -65,6 +65,7 @@ def test_a_function_that_the_lifetime_lacks_is_refused():
         REPAIRED.low_level_callable("hazard")
 
 
+@pytest.mark.slow
 def test_numba_calls_a_low_level_callable():
     numba = pytest.importorskip("numba")
     sf = fr.Weibull(shape=2, scale=1).low_level_callable("sf")

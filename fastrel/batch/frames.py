@@ -12,6 +12,7 @@ from fastrel._limits import MAX_SWEEP_ROWS
 from fastrel.batch.dispatch import outcomes
 from fastrel.batch.plan import Outcome, Plan, stacked
 from fastrel.equivalence import Study
+from fastrel.equivalence.tables import frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,10 +71,11 @@ def sweep(
         raise ModelError(f"no scenario could be computed:{_listed(errors)}")
 
     scenario = labels.repeat(np.array([outcome.rows for outcome in results], dtype=int))
-    frame = pd.DataFrame({"scenario": scenario, **stacked([Outcome(plan.empty), *results])}, copy=False)
-    frame.attrs.update(errors=errors, warnings=doubts)
+    result = frame(stacked([Outcome(plan.empty), *results]))
+    result.insert(0, "scenario", scenario)
+    result.attrs.update(errors=errors, warnings=doubts)
     _warn(errors, doubts, len(labels))
-    return frame
+    return result
 
 
 def _frame(scenarios: Any) -> "pd.DataFrame":

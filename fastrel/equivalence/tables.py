@@ -17,7 +17,11 @@ def frame(columns: Columns) -> "pd.DataFrame":
     """A table that takes over the arrays, which nothing else may hold."""
     import pandas as pd
 
-    return pd.DataFrame(columns, copy=False)
+    table = pd.DataFrame(columns, copy=False)
+    if len(table):
+        return table
+    # pandas 3 knows text by its values, so a table without rows must be told.
+    return table.astype({name: str for name, column in columns.items() if column.dtype == object})
 
 
 def check_cells(table: str, cells: int) -> None:
