@@ -104,9 +104,9 @@ static void complete(completion *c, const fr_graph *graph, double *completions)
 
         uint64_t visits = c->n_used / 16; /* a step of the table costs about as much as 16 visits above */
         table->steps -= visits < table->steps ? visits : table->steps;
-        /* Stop once the end is out of reach at this pace. Deeper levels tend to cost more. */
+        /* Stop once the end is well out of reach at this pace. */
         double pace = (double)(allowed - table->steps) / (level + 1 - graph->first_level);
-        if (pace * (graph->end_level - 1 - level) > (double)table->steps)
+        if (pace * (graph->end_level - 1 - level) > 2 * (double)table->steps)
             return;
     }
 }
