@@ -371,8 +371,7 @@ def test_any_limit_gives_the_answer_or_the_error(monkeypatch):
 @pytest.mark.parametrize("structure", ["grid(20)", "tangle(400)"])
 def test_ctrl_c(structure):
     script = f"""
-import signal, sys
-signal.signal(signal.SIGINT, signal.default_int_handler)
+import sys
 sys.path[:0] = {[str(Path(__file__).parent), *sys.path]}
 from test_diagram import compiled, grid, tangle
 structure = {structure}

@@ -83,8 +83,7 @@ LONG_CALLS = {
     "convolution": "fr.Standby([vote] * 1000, dormant=fr.Weibull(shape=2, scale=900), switch=vote)",
 }
 SCRIPT = """
-import signal, numpy as np, fastrel as fr
-signal.signal(signal.SIGINT, signal.default_int_handler)
+import numpy as np, fastrel as fr
 laws = {{i: fr.Weibull(shape=1 + i / 999, scale=1) for i in range(1000)}}
 vote = fr.System(fr.k_of_n(500, *laws), laws)
 print("started", flush=True)

@@ -288,3 +288,11 @@ def test_any_damage_gives_a_result_or_a_model_error(write, form, start, length, 
     with contextlib.suppress(fr.ModelError):
         sheet = Scenarios(damaged(SCENARIOS), SYSTEM.names)
         assert [bool(s.error) or len(s.values) == len(sheet.columns) for s in sheet] == [True] * len(sheet)
+
+
+def test_a_numbered_scenario_with_no_values_is_reported_and_not_skipped(tmp_path):
+    path = tmp_path / "scenarios.csv"
+    path.write_text(",a.rate\n0,1.5\n1,\n2,2.5\n")
+    rows = list(Scenarios(path, ["a"]))
+    assert [row.values for row in rows] == [(1.5,), (), (2.5,)]
+    assert "row 3" in rows[1].error

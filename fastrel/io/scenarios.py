@@ -111,6 +111,8 @@ class Scenarios:
         filled = [position for position, cell in enumerate(row.cells) if cell != ""]
         if filled == [0] and str(row.cells[0]).startswith("# "):  # a comment; #N/A is a bad cell
             return False
+        if not self._sheet.headers[0] and is_number(row.cells[0]):  # numbered, as pandas writes its index
+            return True
         return self._label in filled or any(
             row.cells[position] != "" for position in self._positions.values()
         )

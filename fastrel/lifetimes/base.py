@@ -181,10 +181,10 @@ def _buffers(x: Any) -> "tuple[NDArray[np.float64], NDArray[np.float64]]":
     try:
         given = np.asarray(x)
         if given.dtype.kind == "O":
-            numbers = [v if isinstance(v, float) else number("each value", v) for v in given.flat]
+            numbers = [v if isinstance(v, float) else number("a value", v) for v in given.flat]
             given = np.reshape(numbers, given.shape)
         if given.dtype.kind not in "fiub":
-            raise TypeError(f"got {given.dtype}")
+            raise TypeError(f"got {x!r:.60}")
     except (TypeError, ValueError) as error:
         raise ModelError(f"times and probabilities must be real numbers: {error}") from None
     result = np.empty(given.shape)

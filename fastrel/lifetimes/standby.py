@@ -6,7 +6,7 @@ from typing import Any
 from fastrel._checks import number, whole
 from fastrel._errors import ModelError
 from fastrel._kernels import lifetime as kernel
-from fastrel._limits import MAX_SPARES
+from fastrel._limits import MAX_COMPONENTS, MAX_SPARES
 from fastrel.lifetimes.base import Lifetime, as_lifetime, as_lifetimes
 
 _DEFAULTS = {"switch": 1.0, "dormant": None, "aging": "equivalent", "active": 1}
@@ -43,7 +43,9 @@ class Standby(Lifetime):
     ) -> None:
         try:
             members = as_lifetimes("units", units)
-            active = whole("active", active, 1, len(members))
+            active = whole("active", active, 1, MAX_COMPONENTS)
+            if active > len(members):
+                raise ModelError(f"active is {active}, but there are only {len(members)} units")
             spares = whole("the number of spares", len(members) - active, 0, MAX_SPARES)
             if not isinstance(aging, str) or aging not in ("equivalent", "none"):
                 raise ModelError(f"aging must be 'equivalent' or 'none', not {aging!r}")

@@ -224,7 +224,7 @@ bool fr_hand_over(fr_call *call, const fr_handover *h, const fr_samples *samples
     q->integrand = integrand;
     q->context = &in;
     q->n_integrands = FR_INTEGRANDS;
-    q->rough = h->drifting;
+    q->rough = h->equivalent_age; /* ageing moves the spare's features away from its knots */
     for (size_t k = 0; k < samples->n; k++) {
         fr_time t = {samples->anchor[k], samples->offset[k]};
         in.weighing.time_scale = fabs(t.offset);
