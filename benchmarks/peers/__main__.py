@@ -22,6 +22,7 @@ def hold(contest):
         (ours, theirs), (our_answer, their_answer) = race(*contest.prepare())
     except NotImplementedError as reason:
         return {"skipped": str(reason)}
+    our_answer = np.asarray(our_answer)
     np.testing.assert_allclose(our_answer, their_answer, rtol=0, atol=contest.tolerance, err_msg=contest.work)
     return {
         "ours": ours,

@@ -17,6 +17,7 @@ cdef extern from "lifetime.h" nogil:
     ctypedef struct fr_lifetime:
         const char *flaw
         double error
+        double first_break
         fr_law law
         void *context
         int kind

@@ -3,7 +3,7 @@
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 from cpython.ref cimport Py_DECREF, Py_INCREF
-from libc.math cimport nextafter
+from libc.math cimport isinf, nextafter
 from libc.stdlib cimport free
 
 from fastrel._kernels.call cimport FASTREL_INTERRUPTED, begin, fastrel_status, finish
@@ -75,6 +75,12 @@ SF, CDF, LOGSF, PDF, HAZARD, CUMULATIVE_HAZARD, ISF, PPF, SAMPLE = map(
     int, (FR_SF, FR_CDF, FR_LOGSF, FR_PDF, FR_HAZARD, FR_CUMULATIVE_HAZARD, FR_ISF, FR_PPF, FR_SAMPLE)
 )
 cdef object DOUBLE = np.dtype(float)
+
+
+cdef bint is_quick(fr_call *call, const fr_lifetime *life) noexcept:
+    """Whether its moments take less time than winning the GIL back from another thread would."""
+    cdef const fr_program *program = fr_program_of(call, life)
+    return program != NULL and program.nanoseconds < 40 and isinf(life.first_break)
 
 
 cdef class Handle:
@@ -155,8 +161,11 @@ cdef class Handle:
         cdef fr_call call
         cdef fr_integral integral
         begin(&call)
-        with nogil:
+        if is_quick(&call, self.pointer):
             fr_moment(&call, self.pointer, order, &integral)
+        else:
+            with nogil:
+                fr_moment(&call, self.pointer, order, &integral)
         finish(&call)
         return integral.value, integral.error, integral.evaluations
 
