@@ -43,7 +43,6 @@ def sweep(
         executor: a `concurrent.futures` executor or a Dask client to do the work. It is left open.
         times: the times of the survival table.
     """
-    import pandas as pd
 
     if not isinstance(study, Study):
         raise ModelError(f"sweep takes a Study, such as Study(system), not {study!r:.60}")
