@@ -5,6 +5,7 @@
 #define FR_LIFETIME_KINDS_H
 
 #include "fit/fit.h"
+#include "formula/syntax.h"
 #include "laws/law.h"
 #include "lifetime/lifetime.h"
 
@@ -16,6 +17,11 @@ fr_lifetime *fr_never_failing(fr_call *call);
 
 /* NULL if it is of another kind. */
 const fr_law *fr_law_of(const fr_lifetime *life);
+
+/* ---- formula.c ---- */
+
+/* `parameters` are finite, and in the formula's order. It fails with FASTREL_INVALID if they make no law of it. */
+fr_lifetime *fr_formula_lifetime(fr_call *call, const fr_formula *formula, const double *parameters);
 
 /* ---- fitted.c ---- */
 
