@@ -2,7 +2,7 @@
 #ifndef FR_LAWS_LOGNORMAL_H
 #define FR_LAWS_LOGNORMAL_H
 
-#include "laws/normal_tail.h"
+#include "laws/normal.h"
 #include "laws/power.h"
 
 static const char *prepare_lognormal(fr_law *law)
@@ -23,10 +23,7 @@ static const char *prepare_lognormal(fr_law *law)
 INLINE hazards lognormal(const fr_law *law, instant t, bool with_rate)
 {
     v2 ratio = log_ratio(&law->power, t);
-    vd z = (ratio.high + ratio.low) / law->p[1], distance = least(splat(1e150), magnitude(z));
-    vd half_square = 0.5 * z * z, inverse = 1 / (distance + 5);
-    /* The smaller tail is scaled * exp(-z^2 / 2). */
-    vd scaled = polynomial(normal_tail, COUNT(normal_tail), (distance - 5) * inverse) * inverse;
+    vd z = (ratio.high + ratio.low) / law->p[1], half_square = 0.5 * z * z, scaled = scaled_normal_tail(z);
     vm early = below(z, ZERO), never = is_never(t);
     vd failure = choose(early, scaled * v_exp(-half_square), ONE);
     vd cum_hazard = cum_hazard_of(choose(early, 1 - failure, scaled), failure) + choose(early, ZERO, half_square);

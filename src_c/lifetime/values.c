@@ -44,9 +44,11 @@ bool fr_constant_hazard(fr_call *call, const fr_lifetime *life, double *rate)
 
 bool fr_final_hazard(fr_call *call, const fr_lifetime *life, double *limit)
 {
-    if (life->kind->final_hazard)
-        return life->kind->final_hazard(call, life, limit);
-    /* Otherwise it is read from the latest times at which survival is still a number. */
+    return (life->kind->final_hazard ? life->kind->final_hazard : fr_late_hazard)(call, life, limit);
+}
+
+bool fr_late_hazard(fr_call *call, const fr_lifetime *life, double *limit)
+{
     enum { PROBES = 10 };
     double times[PROBES], cum_hazard[PROBES], hazard[PROBES];
     for (int i = 0; i < PROBES; i++)

@@ -42,6 +42,9 @@ bool fr_constant_hazard(fr_call *call, const fr_lifetime *life, double *rate);
 /* The limit of the hazard at infinity. */
 bool fr_final_hazard(fr_call *call, const fr_lifetime *life, double *limit);
 
+/* The same, as it is read from the latest times at which survival is still a number. */
+bool fr_late_hazard(fr_call *call, const fr_lifetime *life, double *limit);
+
 /* The limit from the right of the density (FR_DENSITY) or the hazard (FR_BOTH_HAZARDS). It is their value where
  * one part's density is infinite and another's failure probability is zero. */
 bool fr_limit_after(fr_call *call, const fr_lifetime *life, fr_output output, double time, double *limit);

@@ -20,7 +20,7 @@ static bool evaluate_batch(fr_call *call, const fr_lifetime *life, fr_query quer
         return false;
     for (size_t i = 0; i < n && query != FR_PDF && life->accuracy.extrapolated_past < INFINITY; i++)
         if (cum_hazard[i] > life->accuracy.extrapolated_past && cum_hazard[i] < INFINITY)
-            fr_doubt(call, "a value extrapolated beyond the far tail of a standby group", 1e-4, 1e-9);
+            fr_doubt(call, "a value extrapolated beyond the far tail of a standby group or a formula", 1e-4, 1e-9);
     for (size_t i = 0; i < n && of_rate; i++) {
         if (query == FR_HAZARD && x[i] == INFINITY) {
             if (!fr_final_hazard(call, life, &rate[i]))

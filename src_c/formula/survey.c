@@ -1,0 +1,229 @@
+#include "formula/survey.h"
+
+#include <stdlib.h>
+
+#include "formula/zeros.h"
+
+/* Stations are close together where the logarithm of the flow lies between these. */
+#define FAINT -25.0
+#define FIERCE 7.0
+#define NARROWEST 1e-11
+#define FARTHEST 690.0 /* the position of 1e300 */
+enum { MOST_STATIONS = 2000 };
+
+typedef struct surveyor {
+    fr_reader reader;
+    fr_stretches *law;
+    fr_stretch *stretch;
+    fr_stations *all;
+    size_t first; /* of this stretch's stations */
+} surveyor;
+
+static double time_of(const fr_station *station) { return station->time.anchor + station->time.offset; }
+
+/* Reads the law at some positions. A station whose value is NaN has no digits. */
+static bool visit(surveyor *v, size_t n, const double *positions, fr_station *found)
+{
+    fr_stretch *s = v->stretch;
+    fr_role role = v->law->role;
+    double anchor[FR_LONGEST_BLOCK], offset[FR_LONGEST_BLOCK], value[FR_LONGEST_BLOCK], rate[FR_LONGEST_BLOCK];
+    for (size_t i = 0; i < n; i++) {
+        found[i].time = fr_time_at(s->start, s->end, 1, found[i].u = positions[i], &found[i].speed);
+        anchor[i] = found[i].time.anchor, offset[i] = found[i].time.offset;
+    }
+    if (!fr_read_times(&v->reader, n, anchor, offset, value, rate))
+        return false;
+    for (size_t i = 0; i < n; i++) {
+        found[i].value = value[i], found[i].rate = rate[i];
+        found[i].flow = log(found[i].speed) + (role == FR_IS_DENSITY ? -value[i] : log(rate[i]));
+        if (!fr_is_integrated(role) && value[i] - s->begun > fr_min(0.7, (s->ended - s->begun) / 2))
+            s->middle = fr_min(s->middle, time_of(&found[i]));
+    }
+    return true;
+}
+
+static bool append(surveyor *v, fr_station station)
+{
+    fr_stations *all = v->all;
+    if (!fr_reserve(v->reader.precise->call, &all->at, &all->room, all->count + 1, sizeof station))
+        return false;
+    all->at[all->count++] = station;
+    return true;
+}
+
+/* Keeps a station that has digits, in its place. */
+static bool keep(surveyor *v, fr_station station)
+{
+    if (isnan(station.value))
+        return true;
+    if (!append(v, station))
+        return false;
+    fr_station *place = v->all->at + v->all->count - 1;
+    for (; place > v->all->at + v->first && place[-1].u > station.u; place--)
+        place[0] = place[-1];
+    *place = station;
+    return true;
+}
+
+/* A formula that has no digits left at the position `lost` is carried on from the last time at which it has some. */
+static bool find_horizon(surveyor *v, double lost)
+{
+    if (v->all->count == v->first || fr_is_integrated(v->law->role) || v->stretch != v->law->at + v->law->count - 1)
+        return true;
+    fr_station last = v->all->at[v->all->count - 1], tried;
+    for (int n = 0; n < 5 || (n < 20 && last.value < FR_SPENT); n++) {
+        if (!visit(v, 1, &(double){(last.u + lost) / 2}, &tried) || !keep(v, tried))
+            return false;
+        if (isnan(tried.value))
+            lost = tried.u;
+        else
+            last = tried;
+    }
+    if (last.value >= FR_SPENT && last.value < INFINITY)
+        v->law->horizon = last;
+    return true;
+}
+
+/* Outward from the middle, so that a refusal names an ordinary time, until there is nothing more to see. */
+static bool lay_out(surveyor *v)
+{
+    const fr_stretch *s = v->stretch;
+    double farthest = FARTHEST + fr_min(log(s->end - s->start), 0);
+    bool closed = !fr_is_integrated(v->law->role), going[2] = {true, true};
+    for (double size = 0; size < 1.7 * farthest; size = size ? 2 * size : 1)
+        for (int late = size == 0; late < 2; late++) {
+            fr_station station;
+            if (!going[late])
+                continue;
+            if (!visit(v, 1, &(double){fr_min(size, farthest) * (late ? 1 : -1)}, &station) || !keep(v, station))
+                return false;
+            if (closed && station.value == INFINITY && !s->empty)
+                v->law->overflow = fr_min(v->law->overflow, time_of(&station));
+            bool found = v->all->count > v->first;
+            going[late] = !(isnan(station.value) && found) && !(closed && station.value == (late ? INFINITY : 0));
+            if (late && isnan(station.value) && !find_horizon(v, station.u))
+                return false;
+        }
+    return true;
+}
+
+static bool visit_landmarks(surveyor *v, fr_algebra *g)
+{
+    const fr_stretch *s = v->stretch;
+    double x[FR_MOST_LANDMARKS];
+    fr_station found[FR_MOST_LANDMARKS];
+    size_t n = fr_landmarks(g, s->early.typed, s->start, s->end, x);
+    for (size_t i = 0; i < n; i++)
+        x[i] = log(s->end < INFINITY ? x[i] / ((s->end - s->start) - x[i]) : x[i]);
+    bool going = visit(v, n, x, found);
+    for (size_t i = 0; going && i < n; i++)
+        going = keep(v, found[i]);
+    return going;
+}
+
+/* Whether a station is wanted between `a` and the next. `peak` has the greatest density. */
+static bool needs_another(const surveyor *v, const fr_station *a, const fr_station *peak)
+{
+    const fr_station *b = a + 1, *first = v->all->at + v->first, *last = v->all->at + v->all->count - 1;
+    double width = b->u - a->u, change = fabs(b->flow - a->flow);
+    double beside = fr_min(a > first ? a->u - a[-1].u : INFINITY, b < last ? b[1].u - b->u : INFINITY);
+    bool lively = fr_max(a->flow, b->flow) > FAINT && fr_min(a->flow, b->flow) < FIERCE;
+    if (width < NARROWEST * fr_max(fabs(a->u), 1) || (v->law->role != FR_IS_DENSITY && a->value > FR_SPENT))
+        return false;
+    if (v->law->role == FR_IS_DENSITY)
+        lively = fr_max(a->flow, b->flow) > FAINT || ((a == peak || b == peak) && change > 0.5);
+    return lively && (change > 0.5 || (width > 4.5 * beside && beside > 100 * NARROWEST));
+}
+
+static bool refine(surveyor *v)
+{
+    for (size_t before = 0; v->all->count > before && v->all->count < v->first + MOST_STATIONS;) {
+        const fr_station *first = v->all->at + v->first, *stop = v->all->at + (before = v->all->count), *peak = first;
+        double positions[FR_LONGEST_BLOCK];
+        fr_station found[FR_LONGEST_BLOCK];
+        size_t n = 0;
+        for (const fr_station *a = first; a < stop; a++)
+            peak = a->flow > peak->flow ? a : peak;
+        for (const fr_station *a = first; a + 1 < stop && n < FR_LONGEST_BLOCK; a++)
+            if (needs_another(v, a, peak))
+                positions[n++] = (a->u + a[1].u) / 2;
+        if (!visit(v, n, positions, found))
+            return false;
+        for (size_t i = 0; i < n; i++)
+            if (!keep(v, found[i]))
+                return false;
+    }
+    return true;
+}
+
+/* A limit that cannot be told has cancelled, as it does for a survival of 1 or 0. */
+static void find_limits(surveyor *v)
+{
+    fr_stretch *s = v->stretch;
+    fr_precise *p = v->reader.precise;
+    s->begun = s->empty ? INFINITY : fr_max(fr_limit_of(p, s->early.routine.value, false), 0);
+    s->ended = s->empty ? INFINITY : fr_min(fr_limit_of(p, s->late.routine.value, s->end == INFINITY), INFINITY);
+}
+
+/* A cumulative hazard must start at 0, rise without a jump, and end at infinity, but for what happens at the times 0
+ * and infinity. */
+static bool check_course(surveyor *v)
+{
+    const fr_stretch *s = v->stretch;
+    fr_call *call = v->reader.precise->call;
+    for (const fr_station *a = v->all->at + v->first; a + 1 < v->all->at + v->all->count; a++)
+        if (a[1].value < (1 - 3 * v->reader.tolerance) * a->value - 1e-290)
+            return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival rises between the times %.6g and %.6g", time_of(a),
+                           time_of(a + 1));
+    double before = s > v->law->at ? s[-1].ended : 0;
+    if (s->start > 0 && s->begun != before && !(fabs(s->begun - before) < 1e-12 * fr_min(s->begun, before)))
+        return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival jumps from %.15g to %.15g at the time %.6g%s",
+                       exp(-before), exp(-s->begun), s->start, s > v->law->at ? "" : ", where its support starts");
+    if (s == v->law->at + v->law->count - 1 && s->end < INFINITY && s->ended < INFINITY)
+        return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival is still %.6g at the time %.6g, where its support ends",
+                       exp(-s->ended), s->end);
+    return true;
+}
+
+static bool survey_stretch(surveyor *v, fr_algebra *g)
+{
+    fr_stretch *s = v->stretch;
+    bool closed = !fr_is_integrated(v->law->role);
+    if (!append(v, (fr_station){{s->start, 0}, .u = -INFINITY}))
+        return false;
+    v->first = v->all->count;
+    if (closed)
+        find_limits(v);
+    else if (s->end < INFINITY)
+        s->middle = s->start / 2 + s->end / 2;
+    if (!lay_out(v) || !visit_landmarks(v, g) || !refine(v))
+        return false;
+    if (v->all->count < v->first + 2)
+        return fr_fail(g->call, FASTREL_LIMIT, "nearly all digits of the formula cancel after the time %.6g", s->start);
+    return (!closed || check_course(v)) && append(v, (fr_station){{s->end, 0}, .u = INFINITY});
+}
+
+bool fr_survey(fr_algebra *g, fr_stretches *law, fr_stations *stations)
+{
+    double tolerance = fr_is_integrated(law->role) ? FR_FORMULA_TOLERANCE : 1e-3;
+    surveyor v = {{law, &g->precise, tolerance, .surveying = true}, law, .all = stations};
+    for (v.stretch = law->at; v.stretch < law->at + law->count; v.stretch++)
+        if (!survey_stretch(&v, g))
+            return false;
+    return true;
+}
+
+bool fr_is_quick(const fr_reader *reader, const fr_stations *stations)
+{
+    double anchor[FR_LONGEST_BLOCK], offset[FR_LONGEST_BLOCK], value[FR_LONGEST_BLOCK], rate[FR_LONGEST_BLOCK];
+    size_t n = 0;
+    if (stations->count > FR_LONGEST_BLOCK || reader->law->horizon.value > 0)
+        return false;
+    for (const fr_station *a = stations->at + 1; a + 1 < stations->at + stations->count; a++)
+        if (a->value > 1e-250 && a->value < 1e250 && (a->value < 1e6 || a[-1].value < 2 * FR_SPENT))
+            anchor[n] = a->time.anchor, offset[n++] = a->time.offset;
+    bool quick = fr_read_times(reader, n, anchor, offset, value, rate);
+    while (quick && n--)
+        quick = !isnan(value[n]);
+    return quick;
+}

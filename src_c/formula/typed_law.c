@@ -1,0 +1,149 @@
+#include "formula/typed_law.h"
+
+#include <stdlib.h>
+
+#include "fit/march.h"
+
+/* The cumulative hazards between which a fit has a relative accuracy. */
+#define FITTED_FROM 1e-225
+#define FITTED_TO 225.0
+
+void fr_free_typed_law(fr_typed_law *law)
+{
+    fr_free_stretches(&law->stretches);
+    fr_free_integrals(&law->integrals);
+    fr_free_fit(&law->fit);
+}
+
+/* Sets the mode of the density over the position, and returns how many it has. */
+static int find_modes(fr_typed_law *law, const fr_stations *stations)
+{
+    fr_role role = law->stretches.role;
+    double highest = -INFINITY, last = -INFINITY;
+    int modes = 0;
+    bool rising = false;
+    law->mode = (fr_time){law->stretches.at->start, 1};
+    for (size_t i = 0; i < stations->count; i++) {
+        const fr_station *a = stations->at + i;
+        double cum_hazard = role == FR_IS_HAZARD ? exp(law->integrals.sums[i].before) : a->value;
+        double height = role == FR_IS_DENSITY ? a->flow : a->flow - cum_hazard;
+        if (isinf(a->u) || !isfinite(height))
+            continue;
+        if (height > highest)
+            highest = height, law->mode = a->time;
+        modes += rising && height < last;
+        rising = height > last;
+        last = height;
+    }
+    return modes;
+}
+
+bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, fr_typed_law *law)
+{
+    fr_algebra algebra;
+    fr_stations stations = {0};
+    fr_stretches *stretches = &law->stretches;
+    fr_reader reader = {stretches, &algebra.precise, .tolerance = FR_FORMULA_TOLERANCE};
+    bool integrated = fr_is_integrated(formula->role);
+    *law = (fr_typed_law){.accuracy = FR_EXACT};
+    bool done = fr_begin_algebra(call, &algebra) && fr_make_stretches(&algebra, formula, parameters, stretches) &&
+                fr_survey(&algebra, stretches, &stations) &&
+                (!integrated || fr_make_integrals(&reader, &stations, &law->integrals));
+    if (done) {
+        int modes = find_modes(law, integrated ? &law->integrals.stations : &stations);
+        double horizon = fr_max(stretches->horizon.value, law->integrals.horizon.value);
+        reader.doubles_only = true;
+        law->quick = !integrated && stretches->count == 1 && modes == 1 && fr_is_quick(&reader, &stations);
+        law->plateau = !integrated                     ? stretches->at[stretches->count - 1].ended
+                       : formula->role == FR_IS_HAZARD ? exp(law->integrals.total)
+                                                       : INFINITY;
+        law->accuracy.error = law->integrals.error;
+        law->accuracy.extrapolated_past = horizon > 0 ? horizon : INFINITY;
+    }
+    stretches->nodes = algebra.nodes;
+    fr_end_algebra(&algebra);
+    free(stations.at);
+    return call->status == FASTREL_OK;
+}
+
+/* `n` may be less than the clock's, if the law has no fit. */
+static bool evaluate(fr_call *call, const fr_typed_law *law, const fr_clock *clock, size_t n, double *cum_hazard,
+                     double *hazard)
+{
+    fr_precise precise = {call, .nodes = &law->stretches.nodes};
+    fr_reader reader = {&law->stretches, &precise, .tolerance = FR_FORMULA_TOLERANCE};
+    bool done;
+    if (fr_is_integrated(law->stretches.role)) {
+        bool fitted = law->fit.n_pieces > 0;
+        if (fitted)
+            fr_fit_leaf(call)(call, &law->fit, clock, cum_hazard, NULL);
+        for (size_t i = 0; i < n; i++)
+            if (!(fitted && cum_hazard[i] > FITTED_FROM && cum_hazard[i] < FITTED_TO && clock->time[i] < FR_LATEST))
+                cum_hazard[i] = NAN;
+        done = fr_read_integrals(&reader, &law->integrals, clock, n, cum_hazard, hazard);
+    } else {
+        done = fr_read_clock(&reader, clock, cum_hazard, hazard);
+    }
+    fr_free_precise(&precise);
+    return done;
+}
+
+static bool run(fr_call *call, const void *law, const fr_clock *clock, double *cum_hazard, double *hazard)
+{
+    return evaluate(call, law, clock, clock->n, cum_hazard, hazard);
+}
+
+fr_leaf fr_typed_leaf(const fr_typed_law *law)
+{
+    const fr_stretch *first = law->stretches.at;
+    bool reads_log = first->start == 0 && (first->early.routine.takes_log || first->late.routine.takes_log);
+    return (fr_leaf){run, law, reads_log || law->fit.n_pieces, 2 + (double)first->early.routine.n_for_value};
+}
+
+static bool sample(fr_call *call, void *law, fr_samples *samples)
+{
+    double time[FR_TERMS], low[FR_TERMS];
+    for (size_t i = 0; i < samples->n; i++) {
+        fr_exact sum = fr_exact_sum(samples->anchor[i], samples->offset[i]);
+        time[i] = sum.high, low[i] = sum.low;
+        samples->error[i] = 1e-13;
+    }
+    return evaluate(call, law, &(fr_clock){.time = time, .time_low = low}, samples->n, samples->cum_hazard,
+                    samples->hazard);
+}
+
+bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
+{
+    const fr_stretches *stretches = &law->stretches;
+    double *breaks = fr_is_integrated(stretches->role) ? fr_alloc(call, stretches->count, sizeof *breaks) : NULL;
+    if (!breaks)
+        return call->status == FASTREL_OK;
+    fr_source source = {sample, law, stretches->at->start, breaks, .tolerance = 4e-12,
+                        .traits = {{.extrapolated_past = 300}, fr_usable_scale(fabs(law->mode.offset)), NAN}};
+    for (const fr_stretch *s = stretches->at; s < stretches->at + stretches->count && s->end < INFINITY; s++)
+        breaks[source.n_breaks++] = s->end;
+    fr_call attempt = *call; /* what is too rough for a fit is integrated at each time */
+    fr_fit fit;
+    if (fr_make_fit(&attempt, &source, &fit)) {
+        law->fit = fit;
+        law->accuracy.error += fit.traits.accuracy.error;
+    } else {
+        fr_free_fit(&fit);
+    }
+    free(breaks);
+    if (attempt.status != FASTREL_LIMIT)
+        *call = attempt;
+    return call->status == FASTREL_OK;
+}
+
+double fr_typed_final_hazard(fr_call *call, const fr_typed_law *law)
+{
+    const fr_stretches *stretches = &law->stretches;
+    const fr_stretch *last = stretches->at + stretches->count - 1;
+    if (last->end < INFINITY || last->empty)
+        return INFINITY;
+    fr_precise precise = {call, .nodes = &stretches->nodes};
+    double limit = fr_limit_of(&precise, stretches->role == FR_IS_DENSITY ? stretches->far_hazard : last->late.routine.rate, true);
+    fr_free_precise(&precise);
+    return limit;
+}

@@ -1,0 +1,30 @@
+/* The law that a formula gives at some parameters. */
+#ifndef FR_FORMULA_TYPED_LAW_H
+#define FR_FORMULA_TYPED_LAW_H
+
+#include "fit/fit.h"
+#include "formula/integral.h"
+
+typedef struct fr_typed_law {
+    fr_stretches stretches;
+    fr_integrals integrals; /* of a hazard or a density */
+    fr_fit fit;             /* of those integrals, if it has pieces */
+    fr_time mode;           /* roughly */
+    double plateau;         /* the cumulative hazard at infinity */
+    bool quick;             /* it has one mode and no corner, and doubles are enough for all of it */
+    fr_accuracy accuracy;
+} fr_typed_law;
+
+/* Fails with FASTREL_INVALID if it is no law. The caller frees `law` even then. */
+bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, fr_typed_law *law);
+void fr_free_typed_law(fr_typed_law *law);
+
+/* Fits a law that is integrated, which pays if it is to be asked at more than some hundreds of times. */
+bool fr_fit_typed_law(fr_call *call, fr_typed_law *law);
+
+fr_leaf fr_typed_leaf(const fr_typed_law *law);
+
+/* The limit of its hazard at infinity; NaN if that is not known, or after a failure. */
+double fr_typed_final_hazard(fr_call *call, const fr_typed_law *law);
+
+#endif
