@@ -31,6 +31,7 @@ from fastrel.lifetimes import (
     Uniform,
     Weibull,
     as_lifetime,
+    define_law,
 )
 from fastrel.structure import (
     CommonCause,
@@ -86,6 +87,7 @@ __all__ = [
     "Uniform",
     "Weibull",
     "as_lifetime",
+    "define_law",
     "Cold",
     "Hot",
     "MinimalRepair",

@@ -25,7 +25,7 @@ SECTIONS = {
     "Laws": (
         "[Lifetimes](lifetimes.md) has the formulas.",
         "Exponential Weibull Rayleigh LinearExponential ModifiedWeibull Lindley Gamma Lognormal Uniform "
-        "LogLogistic BurrXII ExponentiatedWeibull Gompertz Fixed",
+        "LogLogistic BurrXII ExponentiatedWeibull Gompertz Fixed define_law",
     ),
     "Structures and systems": (
         "[Structures and systems](systems.md) has the definitions.",

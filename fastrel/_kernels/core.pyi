@@ -116,6 +116,15 @@ def standby(
 def system(structure: CompiledStructure, components: Sequence[Handle]) -> Handle: ...
 def probability(structure: CompiledStructure, reliabilities: Array) -> Array: ...
 
+# formula.pxi
+
+class Formula:
+    parameters: tuple[str, ...]
+    def __init__(self, role: str, text: str, start: str, end: str) -> None: ...
+    def find(self, name: str) -> str | None:
+        """The parameter that `name` spells, as `lambda` spells `lambda_`."""
+    def law(self, parameters: Sequence[float]) -> Handle: ...
+
 # foreign.pxi
 
 def foreign(

@@ -3,6 +3,7 @@
 from fastrel.lifetimes.base import KINDS, Lifetime, as_lifetime
 from fastrel.lifetimes.derived import Duplicated, InSeries, MinimallyRepaired, Reduced, Remaining, Shifted
 from fastrel.lifetimes.expression import Expression
+from fastrel.lifetimes.formula import FormulaLaw, define_law
 from fastrel.lifetimes.laws import (
     BurrXII,
     Exponential,
@@ -32,6 +33,7 @@ __all__ = [
     "ExponentiatedWeibull",
     "Expression",
     "Fixed",
+    "FormulaLaw",
     "Gamma",
     "Gompertz",
     "InSeries",
@@ -57,6 +59,7 @@ __all__ = [
     "Uniform",
     "Weibull",
     "as_lifetime",
+    "define_law",
 ]
 
 
