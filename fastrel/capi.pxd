@@ -55,6 +55,9 @@ cdef extern from "fastrel_python.h" nogil:
 
     fastrel_status fastrel_law(const char *name, size_t n, const fastrel_parameter *parameters,
                                fastrel_lifetime **result, fastrel_error *error)
+    fastrel_status fastrel_formula_law(const char *role, const char *formula, const char *start,
+                                       const char *end, size_t n, const fastrel_parameter *parameters,
+                                       fastrel_lifetime **result, fastrel_error *error)
     fastrel_status fastrel_mixture(size_t n, fastrel_lifetime **laws, const double *weights,
                                    fastrel_lifetime **result, fastrel_error *error)
     fastrel_status fastrel_reduce(const fastrel_lifetime *law, double factor, const char *on,

@@ -30,6 +30,7 @@ typedef struct fastrel_functions {
     __typeof__(fastrel_mttf) *mttf;
     __typeof__(fastrel_sref) *sref;
     __typeof__(fastrel_mref) *mref;
+    __typeof__(fastrel_formula_law) *formula_law;
 } fastrel_functions;
 
 #ifndef FASTREL_FILLING_TABLE
@@ -92,6 +93,7 @@ static inline int fastrel_check(fastrel_status status, const fastrel_error *erro
 #define fastrel_mttf (fastrel_table->mttf)
 #define fastrel_sref (fastrel_table->sref)
 #define fastrel_mref (fastrel_table->mref)
+#define fastrel_formula_law (fastrel_table->formula_law)
 
 #endif
 #endif

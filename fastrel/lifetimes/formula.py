@@ -99,11 +99,17 @@ class FormulaLaw(Law, metaclass=_Defined):
 
     @classmethod
     def _advice_on_missing(cls, name: str) -> str:
-        if name in ("x", "X", "T") and not re.search(r"\bt\b", cls._definition.text):
-            return "; if it is the time, write t"
-        if name.casefold() in ("pi", "π"):
-            return "; if it is the number, write pi"
-        return "; if it is the base of the natural logarithm, write exp(...)" if name == "e" else ""
+        text = cls._definition.text
+        if name in ("x", "X", "T") and not re.search(r"\bt\b", text):
+            advice = "the time, write t"
+        elif name.casefold() in ("pi", "π"):
+            advice = "the number, write pi"
+        elif name == "e":
+            advice = "the base of the natural logarithm, write exp(...)"
+        else:
+            return ""
+        at = re.search(rf"\b{name}\b", text)
+        return f"; if it is {advice}" + (f"\n{_pointing(text, at.start())}" if at else "")
 
     def _label(self) -> str:
         """A short name for reports and diagrams, which need not make it again."""
@@ -264,7 +270,7 @@ def _new_class(definition: Definition) -> type[FormulaLaw]:
 
 
 def __getattr__(name: str) -> type[FormulaLaw]:
-    """A defined class by its qualified name. If cloudpickle cannot find one, it copies it without `_reduce`."""
+    """A defined class by its qualified name: cloudpickle copies a class that it cannot find so."""
     for each in FormulaLaw.__subclasses__():
         if each.__qualname__ == name:
             return each

@@ -97,19 +97,19 @@ static fastrel_status number_outcome(fr_call *call, double value, double *result
 
 /* ---- Laws ---- */
 
-/* Puts named parameters in the law's order. */
-static bool arrange(fr_call *call, const fr_law_type *type, size_t n, const fastrel_parameter *named, double *values)
+/* Puts named parameters in the order of `type`, or else of `formula`. The values of the others stay as they are. */
+static bool arrange(fr_call *call, const fr_law_type *type, const fr_formula *formula, size_t n,
+                    const fastrel_parameter *named, double *values)
 {
-    int count = fr_parameter_count(type);
-    bool seen[FR_MAX_PARAMETERS] = {false};
-    for (int at = 0; at < count; at++)
-        values[at] = fr_law_default(type->name, type->parameters[at].name);
+    _Static_assert((int)FR_MAX_PARAMETERS <= (int)FR_MOST_FORMULA_PARAMETERS, "`seen` has room for either");
+    bool seen[FR_MOST_FORMULA_PARAMETERS] = {false};
     for (size_t i = 0; i < n; i++) {
         if (!given(call, named, "parameters") || !given(call, named[i].name, "the name of a parameter"))
             return false;
-        int at = fr_find_parameter(type, named[i].name);
+        int at = type ? fr_find_parameter(type, named[i].name) : fr_find_formula_parameter(formula, named[i].name);
         if (at < 0)
-            return fr_fail(call, FASTREL_INVALID, "%s has no parameter '%.60s'", type->name, named[i].name);
+            return fr_fail(call, FASTREL_INVALID, "%s has no parameter '%.60s'", type ? type->name : "the formula",
+                           named[i].name);
         if (seen[at] || isnan(named[i].value))
             return fr_fail(call, FASTREL_INVALID, "%s is %s", named[i].name, seen[at] ? "given twice" : "NaN");
         seen[at] = true;
@@ -125,9 +125,31 @@ fastrel_status fastrel_law(const char *name, size_t n, const fastrel_parameter *
     fr_begin(&call, NULL, NULL);
     const fr_law_type *type = given(&call, name, "name") ? fr_find_law(&call, name) : NULL;
     double values[FR_MAX_PARAMETERS];
-    fr_lifetime *made = NULL;
-    if (type && arrange(&call, type, n, parameters, values))
-        made = fr_law_lifetime(&call, name, values, (size_t)fr_parameter_count(type));
+    int count = type ? fr_parameter_count(type) : 0;
+    for (int at = 0; at < count; at++)
+        values[at] = fr_law_default(type->name, type->parameters[at].name);
+    bool ready = type && arrange(&call, type, NULL, n, parameters, values);
+    return lifetime_outcome(&call, ready ? fr_law_lifetime(&call, name, values, (size_t)count) : NULL, result, error);
+}
+
+fastrel_status fastrel_formula_law(const char *role, const char *formula, const char *start, const char *end,
+                                   size_t n, const fastrel_parameter *parameters, fastrel_lifetime **result,
+                                   fastrel_error *error)
+{
+    fr_call call;
+    fr_begin(&call, NULL, NULL);
+    fr_formula *parsed = NULL;
+    if (given(&call, role, "role") && given(&call, formula, "formula"))
+        parsed = fr_parse_formula(&call, role, formula, start, end);
+    double values[FR_MOST_FORMULA_PARAMETERS];
+    for (int at = 0; at < FR_MOST_FORMULA_PARAMETERS; at++)
+        values[at] = NAN;
+    bool ready = parsed && arrange(&call, NULL, parsed, n, parameters, values);
+    for (int at = 0; ready && at < parsed->n_parameters; at++)
+        ready = isfinite(values[at]) || fr_fail(&call, FASTREL_INVALID, "%s %s", parsed->parameters[at],
+                                                isnan(values[at]) ? "is missing" : "must be finite");
+    fr_lifetime *made = ready ? fr_formula_lifetime(&call, parsed, values) : NULL;
+    fr_release_formula(parsed);
     return lifetime_outcome(&call, made, result, error);
 }
 

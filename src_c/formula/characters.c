@@ -22,10 +22,13 @@ static uint32_t upright(uint32_t c)
 static uint32_t plain(uint32_t c)
 {
     static const uint32_t pairs[][2] = {
-        {0xA0, ' '},    {0x202F, ' '},  {0x205F, ' '},  {0x3000, ' '},  {0x2212, '-'},  {0x2010, '-'},  {0x2011, '-'},
-        {0x2013, '-'},  {U'×', '*'},    {0x2217, '*'},  {0x2219, '*'},  {0x22C5, '*'},  {U'ℎ', 'h'},    {U'ℓ', 'l'},
-        {0xB5, U'μ'},   {0x2126, U'Ω'}, {U'ϐ', U'β'},   {U'ϑ', U'θ'},   {U'ϕ', U'φ'},   {U'ϖ', U'π'},   {U'ϰ', U'κ'},
-        {U'ϱ', U'ρ'},   {U'ϵ', U'ε'}};
+        {0xA0, ' '}, {0x202F, ' '}, {0x205F, ' '}, {0x3000, ' '},
+        {0x2061, ' '}, /* invisible: equation editors put it after the name of a function */
+        {0x2212, '-'}, {0x2010, '-'}, {0x2011, '-'}, {0x2013, '-'}, /* minus, hyphens and the en dash */
+        {U'×', '*'}, {0x2217, '*'}, {0x2219, FR_RAISED_DOT}, {0x22C5, FR_RAISED_DOT},
+        {0xB5, U'μ'}, {0x2126, U'Ω'}, /* micro and ohm */
+        {U'ℎ', 'h'}, {U'ℓ', 'l'}, {U'ϐ', U'β'}, {U'ϑ', U'θ'}, {U'ϕ', U'φ'},
+        {U'ϖ', U'π'}, {U'ϰ', U'κ'}, {U'ϱ', U'ρ'}, {U'ϵ', U'ε'}};
     if (within(c, '\t', '\r') || within(c, 0x2000, 0x200A))
         return ' ';
     if (within(c, 0xFF01, 0xFF5E)) /* the wide forms of East Asian keyboards */

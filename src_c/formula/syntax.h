@@ -43,7 +43,7 @@ typedef struct fr_formula {
     fr_role role;
     fr_term *terms; /* those of the support's ends, which have no time, and then the formula's own */
     int n_terms;
-    int start, end; /* the last terms of the support's ends; -1 for a start at or before 0, and for no end */
+    int start, end; /* the last terms of the support's ends; -1 for a start of 0 or -inf, and for no end */
     bool from_minus_infinity;
     char **parameters; /* as Python's keywords: `lambda` is `lambda_` */
     int n_parameters;

@@ -59,6 +59,14 @@ typedef struct fastrel_parameter {
 FASTREL_API fastrel_status fastrel_law(const char *name, size_t n, const fastrel_parameter *parameters,
                                        fastrel_lifetime **result, fastrel_error *error);
 
+/* A law from a formula in t, in the language of Python's define_law: "1 - exp(-(t/scale)^shape)". `role` says
+ * what it gives: "cdf", "survival", "cumulative_hazard", "hazard" or "density". `start` and `end` bound its
+ * support: each is a formula without t, or "-inf" or "inf"; NULL means 0 and "inf". All text is UTF-8. Every
+ * parameter must be given. A mistake in the text, or values at which it is no law, give FASTREL_INVALID. */
+FASTREL_API fastrel_status fastrel_formula_law(const char *role, const char *formula, const char *start,
+                                               const char *end, size_t n, const fastrel_parameter *parameters,
+                                               fastrel_lifetime **result, fastrel_error *error);
+
 /* A unit that follows laws[i] with probability weights[i]. */
 FASTREL_API fastrel_status fastrel_mixture(size_t n, fastrel_lifetime *const *laws, const double *weights,
                                            fastrel_lifetime **result, fastrel_error *error);

@@ -14,7 +14,7 @@
 #include "check.h"
 
 enum { WEIBULL, UNIFORM, EXPONENTIAL, MIXED, BETTER, COLD, WARM, SHARING, VOTE, BRIDGED, SPARED, TANGLED, LONG,
-       CHANCY, BOUNDED, N };
+       CHANCY, BOUNDED, BY_CDF, BY_HAZARD, BY_DENSITY, VARIED, N };
 enum { FIRST = 150, SAMPLE = 101, PAIRS = 18 };
 
 static fastrel_lifetime *x[N], *located[PAIRS];
@@ -137,6 +137,11 @@ int main(int argc, char **argv)
     TRY(fastrel_standby, 3, alike, &(options){.switch_failure = 0.1, .dormant = alike}, x + CHANCY);
     fastrel_lifetime *bounded[] = {x[UNIFORM], x[UNIFORM]};
     TRY(fastrel_standby, 2, bounded, &(options){.dormant = x + EXPONENTIAL}, x + BOUNDED);
+    TRY(fastrel_formula_law, "cdf", "1 - (1 - (1 - exp(-t^c))^a)^b", NULL, NULL, 3,
+        (parameters){{"a", 2.5}, {"b", 0.6}, {"c", 1.4}}, x + BY_CDF);
+    TRY(fastrel_formula_law, "hazard", "0.1 + max(0, t - a)", NULL, NULL, 1, (parameters){{"a", 1}}, x + BY_HAZARD);
+    TRY(fastrel_formula_law, "density", "2*t/b^2", "0", "b", 1, (parameters){{"b", 3}}, x + BY_DENSITY);
+    TRY(fastrel_reduce, x[BY_CDF], 0.5, "b", x + VARIED);
     tangle();
     locate();
 

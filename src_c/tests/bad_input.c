@@ -56,6 +56,38 @@ static void test_laws(void)
     REFUSES("NULL", fastrel_reduce, unit, 0.5, NULL, NULL);
 }
 
+static void test_formulas(void)
+{
+    const parameters one = {{"a", 1}};
+    MAKES_NOTHING("role is NULL", fastrel_formula_law, NULL, "t", NULL, NULL, 0, NULL);
+    MAKES_NOTHING("formula is NULL", fastrel_formula_law, "hazard", NULL, NULL, NULL, 0, NULL);
+    MAKES_NOTHING("'pdf'", fastrel_formula_law, "pdf", "t", NULL, NULL, 0, NULL);
+    MAKES_NOTHING("empty", fastrel_formula_law, "hazard", "", NULL, NULL, 0, NULL);
+    MAKES_NOTHING("column 4 of the hazard", fastrel_formula_law, "hazard", "λ*2t", NULL, NULL, 0, NULL);
+    MAKES_NOTHING("support's start", fastrel_formula_law, "hazard", "a", "inf", NULL, 1, one);
+    MAKES_NOTHING("support's end", fastrel_formula_law, "hazard", "a", NULL, "a + t", 1, one);
+    const char *broken[] = {"a*\xff", "a*\x80", "a*\xce", "a*\xe2\x88", "a*\xc0\x80", "a*\xed\xa0\x80",
+                            "a*\xf4\x90\x80\x80"};
+    for (size_t i = 0; i < COUNT(broken); i++)
+        MAKES_NOTHING("column 3 of the hazard: the text is not valid UTF-8", fastrel_formula_law, "hazard", broken[i],
+                      NULL, NULL, 1, one);
+    static char deep[4000];
+    memset(deep, '(', sizeof deep - 1);
+    MAKES_NOTHING("limit", fastrel_formula_law, "hazard", deep, NULL, NULL, 0, NULL);
+
+    MAKES_NOTHING("NULL", fastrel_formula_law, "hazard", "a", NULL, NULL, 1, NULL);
+    MAKES_NOTHING("NULL", fastrel_formula_law, "hazard", "a", NULL, NULL, 1, (parameters){{NULL, 1}});
+    MAKES_NOTHING("b is missing", fastrel_formula_law, "hazard", "a", NULL, "b", 1, one);
+    MAKES_NOTHING("no parameter 'a'", fastrel_formula_law, "hazard", "t", NULL, NULL, 1, one);
+    MAKES_NOTHING("no parameter", fastrel_formula_law, "hazard", "a", NULL, NULL, 1, (parameters){{deep, 1}});
+    MAKES_NOTHING("twice", fastrel_formula_law, "hazard", "if", NULL, NULL, 2, (parameters){{"if", 1}, {"if_", 1}});
+    MAKES_NOTHING("a is NaN", fastrel_formula_law, "hazard", "a", NULL, NULL, 1, (parameters){{"a", NAN}});
+    MAKES_NOTHING("a must be finite", fastrel_formula_law, "hazard", "a", NULL, NULL, 1, (parameters){{"a", INFINITY}});
+    MAKES_NOTHING("negative", fastrel_formula_law, "hazard", "a - t", NULL, NULL, 1, one);
+    MAKES_NOTHING("density", fastrel_formula_law, "density", "2*exp(-a*t)", NULL, NULL, 1, one);
+    REFUSES("NULL", fastrel_formula_law, "hazard", "a", NULL, NULL, 1, one, NULL);
+}
+
 static void test_standby(void)
 {
     MAKES_NOTHING("at least one", fastrel_standby, 0, pair, NULL);
@@ -125,6 +157,7 @@ int main(void)
 {
     pair[0] = pair[1] = gap[0] = unit = LAW("exponential", {"rate", 1});
     test_laws();
+    test_formulas();
     test_standby();
     test_systems();
     test_questions();

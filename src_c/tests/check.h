@@ -37,6 +37,9 @@
 /* LAW("weibull", {"shape", 2}, {"scale", 1}) */
 #define LAW(name, ...) \
     law_of(name, COUNT(((fastrel_parameter[]){__VA_ARGS__})), (fastrel_parameter[]){__VA_ARGS__})
+/* FORMULA("cdf", "t/b", NULL, "b", {"b", 2}) */
+#define FORMULA(role, text, start, end, ...) \
+    formula_of(role, text, start, end, COUNT(((fastrel_parameter[]){__VA_ARGS__})), (fastrel_parameter[]){__VA_ARGS__})
 /* VOTE(k, parts...) */
 #define VOTE(k, ...) {k, COUNT(((int[]){__VA_ARGS__})), (const int[]){__VA_ARGS__}}
 #define BRIDGE                                                          \
@@ -47,6 +50,14 @@ static inline fastrel_lifetime *law_of(const char *name, size_t n, const fastrel
 {
     fastrel_lifetime *law;
     OK(fastrel_law(name, n, parameters, &law, &error));
+    return law;
+}
+
+static inline fastrel_lifetime *formula_of(const char *role, const char *text, const char *start, const char *end,
+                                           size_t n, const fastrel_parameter *parameters)
+{
+    fastrel_lifetime *law;
+    OK(fastrel_formula_law(role, text, start, end, n, parameters, &law, &error));
     return law;
 }
 

@@ -7,8 +7,8 @@
 enum { THREADS = 8, ROUNDS = 3 };
 
 typedef struct job {
-    fastrel_lifetime *law, *bridge; /* the job's own references to shared lifetimes */
-    double results[6];
+    fastrel_lifetime *law, *bridge, *typed; /* the job's own references to shared lifetimes */
+    double results[9];
 } job;
 
 static void *work(void *argument)
@@ -26,9 +26,17 @@ static void *work(void *argument)
         own->results[3] = mean_of(system);
         OK(fastrel_sref(own->bridge, 2, (int[]){0, 1}, "time", 1.8, 0.5, &own->results[4], &error));
         OK(fastrel_mref(own->bridge, 2, (int[]){0, 2}, NULL, 2.5, &own->results[5], &error));
+        fastrel_lifetime *varied, *fitted = FORMULA("hazard", "a + b*t", NULL, NULL, {"a", 0.1}, {"b", 2});
+        OK(fastrel_reduce(own->typed, 0.5, "b", &varied, &error));
+        own->results[6] = mean_of(own->typed);
+        own->results[7] = at(varied, FASTREL_CDF, 1e-9);
+        own->results[8] = mean_of(fitted);
+        fastrel_release(fitted);
+        fastrel_release(varied);
         CHECK(fastrel_mttf(NULL, &(double){0}, &(fastrel_error){""}) == FASTREL_INVALID, "a failure");
         fastrel_release(system);
     }
+    fastrel_release(own->typed);
     fastrel_release(own->bridge);
     fastrel_release(own->law);
     return NULL;
@@ -39,7 +47,8 @@ static job new_job(void)
     fastrel_lifetime *law = LAW("weibull", {"shape", 1.5}, {"scale", 2}), *bridge;
     fastrel_lifetime *five[] = {law, law, law, law, law};
     OK(fastrel_system(5, five, 5, (fastrel_block[])BRIDGE, 0, &bridge, &error));
-    return (job){law, bridge, {0}};
+    fastrel_lifetime *typed = FORMULA("cdf", "1 - (1 - (1 - exp(-t))^a)^b", NULL, NULL, {"a", 2.5}, {"b", 0.6});
+    return (job){law, bridge, typed, {0}};
 }
 
 int main(void)
@@ -47,7 +56,8 @@ int main(void)
     pthread_t threads[THREADS];
     job jobs[THREADS] = {new_job()};
     for (int i = 1; i < THREADS; i++)
-        jobs[i] = (job){fastrel_retain(jobs[0].law), fastrel_retain(jobs[0].bridge), {0}};
+        jobs[i] = (job){fastrel_retain(jobs[0].law), fastrel_retain(jobs[0].bridge), fastrel_retain(jobs[0].typed),
+                        {0}};
     for (int i = 0; i < THREADS; i++)
         CHECK(pthread_create(&threads[i], NULL, work, &jobs[i]) == 0, "thread %d", i);
     for (int i = 0; i < THREADS; i++)

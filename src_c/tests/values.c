@@ -33,6 +33,50 @@ static void test_laws(void)
     }
 }
 
+static void test_formulas(void)
+{
+    const double t = 1.7, x = pow(t / 3, 1.5);
+    struct {
+        fastrel_lifetime *law;
+        double survival, hazard, tolerance;
+    } rows[] = {
+        {FORMULA("cdf", "1 - exp(-(t/s)**k)", NULL, NULL, {"k", 1.5}, {"s", 3}), exp(-x), 1.5 * x / t, 1e-12},
+        {FORMULA("survival", "exp{−λ·t}", "0", "inf", {"λ", 0.5}), exp(-0.5 * t), 0.5, 1e-12},
+        {FORMULA("survival", "(low/t)^a", "low", NULL, {"low", 1.5}, {"a", 2}), 2.25 / t / t, 2 / t, 1e-12},
+        {FORMULA("cdf", "erfc((m - t)/sqrt(2))/2", "-inf", NULL, {"m", t}), 0.5, sqrt(2 / acos(-1)), 1e-12},
+        {FORMULA("cdf", "gammainc(k, t)", NULL, NULL, {"k", 2}), (1 + t) * exp(-t), t / (1 + t), 1e-12},
+        {FORMULA("hazard", "lambda + 0.25*t", NULL, NULL, {"lambda_", 2}), exp(-2 * t - t * t / 8), 2 + t / 4, 1e-10},
+        {FORMULA("density", "1/(b - a)", "a", "b", {"a", 1}, {"b", 3}), (3 - t) / 2, 1 / (3 - t), 1e-10},
+        {formula_of("cumulative_hazard", "t^2", NULL, NULL, 0, NULL), exp(-t * t), 2 * t, 1e-12},
+    };
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        CLOSE(at(rows[i].law, FASTREL_SF, t), rows[i].survival, rows[i].tolerance);
+        CLOSE(at(rows[i].law, FASTREL_HAZARD, t), rows[i].hazard, rows[i].tolerance);
+        CLOSE(at(rows[i].law, FASTREL_ISF, rows[i].survival), t, 1e-10);
+    }
+    CLOSE(at(rows[0].law, FASTREL_CDF, 3e-100), 1e-150, 1e-12);
+    CLOSE(at(rows[0].law, FASTREL_LOGSF, 3e4), -1e6, 1e-12);
+    CLOSE(mean_of(rows[0].law), 3 * tgamma(1 + 1 / 1.5), 1e-10);
+    CLOSE(mean_of(rows[6].law), 2, 1e-10);
+    for (size_t i = 0; i < COUNT(rows); i++)
+        fastrel_release(rows[i].law);
+}
+
+static void test_a_formula_reduced_on_a_parameter(void)
+{
+    const fastrel_parameter parameters[] = {{"lambda", 0.1}, {"beta", 0.7}};
+    fastrel_lifetime *chen;
+    fastrel_error error;
+    fastrel_status status = fastrel_formula_law("cumulative_hazard", "lambda*(exp(t^beta) - 1)", NULL, NULL,
+                                                2, parameters, &chen, &error);
+    CHECK(status == FASTREL_OK, "%s", error.message);
+    fastrel_lifetime *better;
+    CHECK(fastrel_reduce(chen, 0.5, "lambda", &better, &error) == FASTREL_OK, "%s", error.message);
+    fastrel_release(chen);
+    CLOSE(at(better, FASTREL_CUMULATIVE_HAZARD, 2), 0.05 * expm1(pow(2, 0.7)), 1e-12);
+    fastrel_release(better);
+}
+
 static void test_functions(void)
 {
     enum { N = 1003 }; /* several blocks, and no multiple of a vector's width */
@@ -154,6 +198,8 @@ int main(void)
 {
     CHECK(!strcmp(fastrel_version(), FASTREL_VERSION), "%s", fastrel_version());
     test_laws();
+    test_formulas();
+    test_a_formula_reduced_on_a_parameter();
     test_functions();
     test_mixture_and_reduction();
     test_standby();

@@ -1,5 +1,6 @@
 """Lifetimes from SciPy, Numba, Cython and C extensions. ctest covers the C library itself."""
 
+import ctypes
 import gc
 import importlib.util
 import math
@@ -90,7 +91,7 @@ def test_the_headers_and_the_pxd_declare_the_same_interface():
 def test_the_manual_quotes_the_examples_as_they_are():
     page = (ROOT / "docs/embedding.md").read_text()
     quotes = re.findall(r"<!-- from: (\S+) -->\n```\w+\n(.*?)```", page, re.DOTALL)
-    assert len(quotes) == 2
+    assert len(quotes) == 3
     for path, quote in quotes:
         assert quote in (ROOT / path).read_text(), path
 
@@ -139,13 +140,45 @@ def test_a_callback_works_and_fails_without_the_gil(replacement):
         replacement.cost_rate(life, 1, 1, 1)
 
 
-def test_the_c_extension_example(tmp_path):
+def compiled(source, target):
     includes = [f"-I{INCLUDE}", f"-I{sysconfig.get_paths()['include']}"]
     linker = shlex.split(sysconfig.get_config_var("LDSHARED"))
-    source = ROOT / "docs/examples/spares.c"
-    subprocess.run(
-        [*linker, "-fPIC", "-Wall", "-Werror", *includes, source, "-o", tmp_path / "spares.so"], check=True
-    )
+    subprocess.run([*linker, "-fPIC", "-Wall", "-Werror", *includes, source, "-o", target], check=True)
+
+
+def test_an_extension_makes_a_law_from_a_formula(tmp_path):
+    (tmp_path / "typed.c").write_text("""
+        #include "fastrel_python.h"
+        double mean(const char *formula)
+        {
+            fastrel_lifetime *law;
+            fastrel_error error;
+            double found = 0;
+            if (import_fastrel() == 0) {
+                fastrel_parameter b = {"b", 3};
+                fastrel_status status = fastrel_formula_law("cdf", formula, NULL, "b", 1, &b, &law, &error);
+                if (fastrel_check(status, &error) == 0)
+                    fastrel_mttf(law, &found, NULL);
+                fastrel_release(law);
+            }
+            return found;
+        }""")
+    compiled(tmp_path / "typed.c", tmp_path / "typed.so")
+    mean = ctypes.PyDLL(tmp_path / "typed.so").mean
+    mean.restype = ctypes.c_double
+    assert mean(b"(t/b)^2") == pytest.approx(2, rel=1e-10)
+    with pytest.raises(fr.ModelError, match="column 2 of the cdf"):
+        mean(b"2t")
+
+
+def test_the_table_begins_as_it_was_released():
+    order = re.findall(r"__typeof__\(fastrel_(\w+)\)", (INCLUDE / "fastrel_python.h").read_text())
+    released = "version status_text retain release law mixture reduce standby system evaluate mttf sref mref"
+    assert order[:13] == released.split()
+
+
+def test_the_c_extension_example(tmp_path):
+    compiled(ROOT / "docs/examples/spares.c", tmp_path / "spares.so")
     spares = imported(tmp_path, "spares")
     assert spares.mean_with_spare(BRIDGE) == pytest.approx(49 / 30, rel=1e-9)
     with pytest.raises(fr.ModelError, match="repaired"):

@@ -21,9 +21,9 @@ enum { MOST_DIGITS = 30, DIGITS_IN_A_DOUBLE = 15 };
 typedef struct parser {
     fr_call *call;
     fr_formula *formula;
-    size_t capacity;                        /* of its terms */
+    size_t capacity;                         /* of its terms */
     bool gained[FR_MOST_FORMULA_PARAMETERS]; /* whether a parameter was typed as a keyword, without its `_` */
-    const char *place;                      /* what the text is, for messages */
+    const char *place;                       /* what the text is, for messages */
     bool in_support;
     uint32_t c;       /* the current character, which is no space between tokens */
     const char *rest; /* the text after it */
