@@ -9,10 +9,12 @@
 #include "base/exact.h"
 #include "precision/big.h"
 
-/* The factor exp(log) of a number that is too large or too small for any exponent; all zeros if it has none.
- * `origin` says which exponentials it is the product of, so that it cancels exactly against itself. */
+/* The factor exp((log +- error) * 2^scale) of a number that is too large or too small for any exponent; all zeros if it
+ * has none. `log` is infinite for the exponential of such a number. `origin` says which exponentials the factor is the
+ * product of, so that it cancels exactly against itself. */
 typedef struct fr_vast {
     double log, error;
+    int64_t scale;
     uint64_t origin;
 } fr_vast;
 
@@ -23,12 +25,17 @@ typedef struct fr_ball {
     fr_big middle;
 } fr_ball;
 
-/* The precision to work at, and the constants that have been needed at it. */
+enum { FR_KEPT_GAMMAS = 12 };
+
+/* The precision to work at, and the last values of log gamma at it, since shapes repeat. */
 typedef struct fr_arithmetic {
     fr_call *call;   /* is told of the work; once it has failed, long sums give up */
     int bits;
     uint64_t origin; /* the caller sets it before each operation, to a number that no other operation has */
-    fr_big_constants constants;
+    uint64_t gamma_count;
+    struct {
+        fr_ball shape, log;
+    } gammas[FR_KEPT_GAMMAS];
 } fr_arithmetic;
 
 /* `bits` is a multiple of 64, from FR_FEWEST_BITS to FR_MOST_BITS. A ball can be used only at the precision at which it
