@@ -1,7 +1,6 @@
 #include "precision/ball.h"
 
 #include "base/hash.h"
-#include "precision/bounds.h"
 
 /* Up to this exponent, a double holds a size to a small fraction of a bit. */
 #define WIDEST 0x1p46
@@ -15,7 +14,13 @@ void fr_begin_arithmetic(fr_arithmetic *m, fr_call *call, int bits)
 
 /* ---- Vast factors ---- */
 
-uint64_t fr_new_origin(fr_arithmetic *m) { return m->origin = fr_hash(m->origin + 0xD6E8FEB86659FD93u); }
+uint64_t fr_new_origin(fr_arithmetic *m, const fr_ball *x)
+{
+    m->origin = fr_hash(m->origin + 0xD6E8FEB86659FD93u) + x->vast.origin + 3 * x->middle.exponent + x->middle.sign;
+    for (int i = 0; i < fr_limbs(m); i++)
+        m->origin = fr_hash(fr_hash(m->origin) + x->middle.limbs[i]);
+    return m->origin;
+}
 
 /* a * b^sign. */
 static fr_vast vast_product(fr_vast a, fr_vast b, int sign)
@@ -147,7 +152,7 @@ void fr_ball_widen(const fr_arithmetic *m, fr_ball *x, double log_error)
     fr_ball_settle(m, x);
 }
 
-static void finish(const fr_arithmetic *m, fr_ball *to, double log_radius, bool rounded)
+static inline void finish(const fr_arithmetic *m, fr_ball *to, double log_radius, bool rounded)
 {
     double last_place = (double)(to->middle.exponent - 64 * fr_limbs(m));
     to->log_radius = rounded ? fr_bound_sum(log_radius, last_place + 1) : log_radius;
@@ -175,12 +180,13 @@ static void add_unlike(fr_arithmetic *m, fr_ball *to, const fr_ball *a, const fr
         bool alike = fr_ball_sign(a) != FR_UNSURE && fr_ball_sign(b) != FR_UNSURE
                      && a->middle.sign == sign * b->middle.sign;
         double spread = fabs(b_size - (alike ? fr_ball_least(a) : a_size)) + 1;
-        fr_vast vast = vast_product(a->vast, (fr_vast){0, fabs(ratio.log) + ratio.error, ratio.scale, 0}, 1);
+        fr_vast vast = {0, fabs(ratio.log) + ratio.error, ratio.scale, fr_new_origin(m, a)};
+        vast = vast_product(vast_product(vast, a->vast, 1), (fr_vast){0, spread, 0, fr_new_origin(m, b)}, 1);
         if (alike)
             fr_ball_copy(m, to, a);
         else
             fr_ball_around_zero(m, to, a_size);
-        to->vast = vast_product(vast, (fr_vast){0, spread, 0, fr_new_origin(m)}, 1);
+        to->vast = vast;
         fr_ball_settle(m, to);
     }
 }

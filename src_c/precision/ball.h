@@ -68,7 +68,48 @@ typedef void fr_binary(fr_arithmetic *m, fr_ball *to, const fr_ball *a, const fr
 fr_binary fr_ball_add, fr_ball_subtract, fr_ball_multiply, fr_ball_divide;
 
 /* A negative base needs a whole exponent. A base that may be zero is taken not to be negative. 0^0 is 1. */
-fr_binary fr_ball_power;
-fr_unary fr_ball_exp, fr_ball_expm1, fr_ball_log, fr_ball_log1p, fr_ball_sin, fr_ball_cos, fr_ball_atan;
+void fr_ball_power(fr_arithmetic *m, fr_ball *to, const fr_ball *a, const fr_ball *b);
+
+void fr_ball_exp(fr_arithmetic *m, fr_ball *to, const fr_ball *x);
+void fr_ball_expm1(fr_arithmetic *m, fr_ball *to, const fr_ball *x);
+void fr_ball_log(fr_arithmetic *m, fr_ball *to, const fr_ball *x);
+void fr_ball_log1p(fr_arithmetic *m, fr_ball *to, const fr_ball *x);
+void fr_ball_sin(fr_arithmetic *m, fr_ball *to, const fr_ball *x);
+void fr_ball_cos(fr_arithmetic *m, fr_ball *to, const fr_ball *x);
+void fr_ball_atan(fr_arithmetic *m, fr_ball *to, const fr_ball *x);
+
+/* ---- For writing operations. Sizes and errors are base-2 logarithms. ---- */
+
+static inline int fr_limbs(const fr_arithmetic *m) { return FR_LIMBS(m->bits); }
+
+/* The bits that a series is summed to. The rest of the spare limb is left to its roundings. */
+static inline int fr_series_bits(const fr_arithmetic *m) { return m->bits + 44; }
+
+/* The largest and the smallest size in a ball, without its vast factor. The smallest is -infinity if it holds zero. */
+static inline double fr_ball_most(const fr_ball *x) { return fr_bound_sum(fr_big_size(&x->middle, 1), x->log_radius); }
+double fr_ball_least(const fr_ball *x);
+
+/* The largest size in a ball, with its vast factor; infinity if it is unknown or undefined. */
+double fr_ball_bound(const fr_ball *x);
+
+/* Makes a ball around zero: exactly zero, unknown or undefined if the radius is -infinity, infinity or NaN. */
+void fr_ball_around_zero(const fr_arithmetic *m, fr_ball *to, double log_radius);
+
+/* Adds to the radius, in units of the vast factor. */
+void fr_ball_widen(const fr_arithmetic *m, fr_ball *x, double log_error);
+
+/* Ends an operation: rounds the radius up, and moves what is out of range into the vast factor, or back. */
+void fr_ball_settle(const fr_arithmetic *m, fr_ball *x);
+
+/* An origin for a factor made from x. It differs for each factor of an operation, and for each x that it is given. */
+uint64_t fr_new_origin(fr_arithmetic *m, const fr_ball *x);
+
+/* An operation whose second argument is a double. */
+static inline void fr_ball_with(fr_arithmetic *m, fr_binary *operation, fr_ball *to, const fr_ball *a, double b)
+{
+    fr_ball second;
+    fr_ball_set(m, &second, b, 0);
+    operation(m, to, a, &second);
+}
 
 #endif

@@ -1,7 +1,5 @@
 #include "precision/big.h"
 
-#include <string.h>
-
 __extension__ typedef unsigned __int128 two_limbs;
 
 enum { FEWEST = FR_LIMBS(FR_FEWEST_BITS), MOST = FR_LIMBS(FR_MOST_BITS) };

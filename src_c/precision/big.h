@@ -7,8 +7,11 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "base/exact.h"
+
+#define FR_LOG2_E 1.4426950408889634
 
 enum { FR_FEWEST_BITS = 128, FR_MOST_BITS = 3072 };
 
@@ -37,6 +40,27 @@ bool fr_big_truncate(int n, fr_big *to, const fr_big *x);                /* to a
 static inline double fr_scale(double x, int64_t power_of_two)
 {
     return ldexp(x, (int)fr_clamp((double)power_of_two, -4000, 4000));
+}
+
+/* At least log2(2^a + 2^b), but for roundings. A chord bounds the power, and a parabola the logarithm. */
+static inline double fr_bound_sum(double a, double b)
+{
+    double larger = fr_max(a, b), gap = -fabs(a - b), ratio;
+    if (!(gap > -40))
+        return larger;
+    int64_t bits = (int64_t)((gap + 1023) * 0x1p52);
+    memcpy(&ratio, &bits, sizeof ratio);
+    return larger + ratio * (1.4427 - 0.4427 * ratio);
+}
+
+/* log2 |x|, from above if `side` is 1 and from below if it is -1. It is close because long products compound it. */
+static inline double fr_big_size(const fr_big *x, int side)
+{
+    if (!x->sign)
+        return -INFINITY;
+    double top = (double)(int64_t)(x->limbs[0] >> 1) * 0x1p-62, s = (top - sqrt(2)) / (top + sqrt(2)), square = s * s;
+    double exponent = (double)x->exponent, fraction = 2 * FR_LOG2_E * s * (1 + square * (1.0 / 3 + square * 0.2)) - 0.5;
+    return exponent + (fraction + side * (2e-6 + fabs(exponent) * 0x1p-50));
 }
 
 #endif

@@ -2,7 +2,7 @@
  *
  * A series is summed at the middle alone. Its truncation and its roundings stay below 2^4 times the last term that
  * fr_series_bits asks for, and the radius of the argument is then carried over by a bound on the slope. */
-#include "precision/bounds.h"
+#include "precision/ball.h"
 
 /* ---- Series ---- */
 
@@ -111,7 +111,7 @@ static void vast_exp(fr_arithmetic *m, fr_ball *to, const fr_ball *x)
         fr_ball_around_zero(m, to, INFINITY);
         return;
     }
-    fr_vast vast = {copysign(INFINITY, x->middle.sign), 0, 0, fr_new_origin(m)};
+    fr_vast vast = {copysign(INFINITY, x->middle.sign), 0, 0, fr_new_origin(m, x)};
     if (!x->vast.origin) {
         vast.scale = x->middle.exponent > 900 ? x->middle.exponent - 900 : 0; /* which leaves room for powers */
         fr_exact log = fr_big_value(&x->middle, -vast.scale);
@@ -170,7 +170,7 @@ void fr_ball_log(fr_arithmetic *m, fr_ball *to, const fr_ball *x)
     }
     if (isinf(vast.log)) { /* its size is lost, so it is put between the finite factors and the infinite ones */
         fr_ball_set(m, to, copysign(1, vast.log), 0);
-        to->vast = (fr_vast){0x1p900, 0x1p880, INT64_C(1) << 47, fr_new_origin(m)};
+        to->vast = (fr_vast){0x1p900, 0x1p880, INT64_C(1) << 47, fr_new_origin(m, x)};
         return;
     }
     int n = fr_limbs(m);
@@ -283,7 +283,7 @@ static void shifted_sin(fr_arithmetic *m, fr_ball *to, const fr_ball *x, int qua
 {
     fr_ball circle, turns;
     fr_ball_pi(m, &circle);
-    scale(&circle.middle, 1), circle.log_radius++;
+    fr_ball_add(m, &circle, &circle, &circle);
     fr_ball_divide(m, &turns, x, &circle);
     fr_ball_with(m, fr_ball_add, &turns, &turns, 0.5 * x->middle.sign);
     fr_big_truncate(fr_limbs(m), &turns.middle, &turns.middle);

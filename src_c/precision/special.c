@@ -4,8 +4,6 @@
  * series and their continued fraction. The shape that the gamma function lacks is passed as NULL. */
 #include "precision/special.h"
 
-#include "precision/bounds.h"
-
 /* A sum takes about sqrt(bits * shape) terms, so this allows shapes of some millions at any precision. */
 enum { MOST_TERMS = 400000 };
 
@@ -18,7 +16,7 @@ static bool may_go_on(fr_arithmetic *m, fr_ball *sum, int k)
     return false;
 }
 
-/* Ends a sum if what is left of it, at most 2^left, is small beside its first term of 1 or beside its error. */
+/* Ends a sum if what is left of it, at most 2^left, is small beside the sum or beside its error. */
 static bool has_ended(const fr_arithmetic *m, fr_ball *sum, double left)
 {
     if (left > fr_max((double)(sum->middle.exponent - fr_series_bits(m)), sum->log_radius))

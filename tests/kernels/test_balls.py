@@ -255,6 +255,11 @@ def test_vast_numbers(m, kind):
         assert m.holds(m.log(m.add(small, m.exp(-u))), mp.ln2 - u, 48)
 
 
+def test_one_operation_on_two_arguments_gives_factors_that_do_not_cancel(library):
+    first, second = Arithmetic(library, 128), Arithmetic(library, 128)
+    assert first.sign(first.subtract(first.exp(-1e300), second.exp(-2e300))) == PLUS
+
+
 def test_an_exponent_out_of_range_becomes_a_vast_factor(m):
     x = m.power(mp.ldexp(3, 2**30), 2**20)
     assert x.origin
