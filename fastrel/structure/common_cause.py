@@ -15,7 +15,7 @@ import numpy as np
 from fastrel._checks import number
 from fastrel._errors import ModelError
 from fastrel._limits import MAX_SHARED_EVENTS
-from fastrel.lifetimes import Fixed, Law, Lifetime, Mixture, Reduced, as_lifetime
+from fastrel.lifetimes import Fixed, FormulaLaw, Law, Lifetime, Mixture, Reduced, as_lifetime
 from fastrel.lifetimes.derived import is_constant
 from fastrel.structure.names import Names, in_order, name_set
 
@@ -196,7 +196,7 @@ class CommonCause:
 
 def _alike(first: Lifetime, second: Lifetime) -> bool:
     """Equal, or one law given in two ways, such as by its rate and by its mean."""
-    if isinstance(first, Law) and type(first) is type(second):
+    if isinstance(first, Law) and not isinstance(first, FormulaLaw) and type(first) is type(second):
         return all(vars(first).get(name) == vars(second).get(name) for name in first._names)
     return first == second
 

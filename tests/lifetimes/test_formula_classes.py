@@ -63,6 +63,13 @@ def test_no_name_of_a_parameter_harms_the_law(name):
     assert pickle.loads(pickle.dumps(law)) == law != type(law)(**{name: 5})
 
 
+def test_a_common_cause_tells_laws_apart_by_a_parameter_that_is_no_attribute():
+    made = fr.define_law(hazard="1/mean")
+    group = fr.CommonCause(["a", "b"], beta=0.1)
+    with pytest.raises(fr.ModelError, match="must have the same law"):
+        fr.System(fr.parallel("a", "b"), {"a": made(mean=1), "b": made(mean=5)}, common_cause=[group])
+
+
 @pytest.mark.parametrize("spelling", ["\N{MICRO SIGN}", "\N{GREEK SMALL LETTER MU}"])
 def test_a_variant_letter_names_its_parameter_everywhere(spelling):
     made = fr.define_law(cumulative_hazard="\N{MICRO SIGN}*t")
