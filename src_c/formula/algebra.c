@@ -199,7 +199,8 @@ static multiple as_multiple(const fr_algebra *g, fr_id id, bool varying)
 {
     if (is_coefficient(g, id, varying))
         return (multiple){id, FR_UNITY};
-    if (kind_of(g, id) == FR_PRODUCT && is_coefficient(g, input_of(g, id, 0), varying))
+    if (kind_of(g, id) == FR_PRODUCT && is_coefficient(g, input_of(g, id, 0), varying) &&
+        !is_coefficient(g, input_of(g, id, 1), varying))
         return (multiple){input_of(g, id, 0), input_of(g, id, 1)};
     return (multiple){FR_UNITY, id};
 }
@@ -251,7 +252,9 @@ fr_id fr_over(fr_algebra *g, fr_id a, fr_id b)
         return a == b ? FR_UNITY : a;
     if (kind_of(g, b) == FR_NUMBER) {
         double y = fr_node_of(g, b).number;
-        return fr_times(g, fma(1 / y, y, -1) == 0 ? fr_number(g, 1 / y) : as_it_is(g, FR_QUOTIENT, FR_UNITY, b), a);
+        if (fma(1 / y, y, -1) == 0)
+            return fr_scaled(g, 1 / y, a);
+        return fr_varies(g, a) ? fr_times(g, fr_over(g, FR_UNITY, b), a) : as_it_is(g, FR_QUOTIENT, a, b);
     }
     bool varying = fr_varies(g, a) || fr_varies(g, b);
     multiple x = as_multiple(g, a, varying), y = as_multiple(g, b, varying);

@@ -27,6 +27,8 @@ static bool visit(surveyor *v, size_t n, const double *positions, fr_station *fo
     fr_stretch *s = v->stretch;
     fr_role role = v->law->role;
     double anchor[FR_LONGEST_BLOCK], offset[FR_LONGEST_BLOCK], value[FR_LONGEST_BLOCK], rate[FR_LONGEST_BLOCK];
+    if (!n)
+        return true;
     for (size_t i = 0; i < n; i++) {
         found[i].time = fr_time_at(s->start, s->end, 1, found[i].u = positions[i], &found[i].speed);
         anchor[i] = found[i].time.anchor, offset[i] = found[i].time.offset;
@@ -222,7 +224,7 @@ bool fr_is_quick(const fr_reader *reader, const fr_stations *stations)
     for (const fr_station *a = stations->at + 1; a + 1 < stations->at + stations->count; a++)
         if (a->value > 1e-250 && a->value < 1e250 && (a->value < 1e6 || a[-1].value < 2 * FR_SPENT))
             anchor[n] = a->time.anchor, offset[n++] = a->time.offset;
-    bool quick = fr_read_times(reader, n, anchor, offset, value, rate);
+    bool quick = n && fr_read_times(reader, n, anchor, offset, value, rate);
     while (quick && n--)
         quick = !isnan(value[n]);
     return quick;
