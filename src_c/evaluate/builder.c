@@ -80,6 +80,8 @@ fr_value fr_emit_supplied(fr_builder *b, uint32_t row)
 
 fr_value fr_emit_multiple(fr_builder *b, fr_value life, double factor)
 {
+    if (!fr_has_failed(b))
+        b->program->scales_hazards = true;
     return emit(b, (fr_instruction){FR_OP_MULTIPLY, .in = INPUTS_1(fr_as_hazards(b, life)), .factor = factor});
 }
 
@@ -96,6 +98,8 @@ fr_value fr_emit_retimed(fr_builder *b, fr_value life, fr_value clock, const fr_
 
 fr_value fr_emit_hazard_clock(fr_builder *b, fr_value inner)
 {
+    if (!fr_has_failed(b))
+        b->program->scales_hazards = true;
     return emit(b, (fr_instruction){FR_OP_HAZARD_CLOCK, .in = INPUTS_1(fr_as_hazards(b, inner))});
 }
 

@@ -73,6 +73,7 @@ typedef struct fr_program {
     uint32_t result;    /* the slot that ends with the lifetime's values */
     bool ends_in_hazards;
     bool paired;        /* R and F must both be carried even if one is asked for */
+    bool scales_hazards; /* so that one may matter after its own survival has underflowed */
     bool deep_plateau;  /* survival at infinity may underflow without being zero */
     double nanoseconds; /* a rough cost of one time */
 } fr_program;

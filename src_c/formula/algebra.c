@@ -50,7 +50,7 @@ static bool make_room(fr_algebra *g, int depth)
                       sizeof *g->nodes.at);
 }
 
-/* A constant that cancels at the highest precision counts as zero, as cos(pi / 2) must. */
+/* A constant that cancels to far below the doubles counts as zero, as cos(pi / 2) must. */
 static fr_sign sign_of_constant(fr_algebra *g, fr_id id)
 {
     fr_expression_node node = fr_node_of(g, id);
@@ -59,9 +59,9 @@ static fr_sign sign_of_constant(fr_algebra *g, fr_id id)
     fr_estimate x = fr_estimate_at(&g->precise, id, 0);
     if (x.sign != FR_UNSURE)
         return x.sign;
-    fr_estimate finer = fr_sharp_estimate(&g->precise, id, 0, FR_PRECISIONS - 1);
-    return finer.sign == FR_UNSURE && finer.log_error < x.log_error - 2000 && x.log_error < INFINITY ? FR_ZERO
-                                                                                                     : finer.sign;
+    fr_estimate finer = fr_estimate_at(&g->precise, id, FR_PRECISIONS - 2);
+    bool cancels = finer.sign == FR_UNSURE && x.log_error < INFINITY && finer.log_error < x.log_error - 1000;
+    return cancels ? FR_ZERO : finer.sign;
 }
 
 static fr_sign sign_by_construction(fr_algebra *g, const fr_expression_node *node)

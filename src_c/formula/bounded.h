@@ -78,8 +78,14 @@ INLINE bounded b_exp_of_multiple(v2 log, vd blur, fr_exact exponent)
 
 INLINE bounded b_power(bounded a, fr_exact exponent)
 {
-    return b_exp_of_multiple(v_log2part(a.value), share_of(a.error, a.value), exponent);
+    vm lost = equal(a.value, ZERO); /* as by underflow. Its power is then bounded by that of its error */
+    vd base = choose(lost, most(splat(DBL_MIN / FR_ROUNDING), a.error) * FR_ROUNDING, a.value);
+    bounded power = b_exp_of_multiple(v_log2part(base), choose(lost, ZERO, share_of(a.error, base)), exponent);
+    vd bound = exponent.high > 0 ? mul_add(power.value, splat(2 / FR_ROUNDING), power.error) : INF;
+    return (bounded){choose(lost, ZERO, power.value), choose(lost, bound, power.error)};
 }
+
+INLINE bounded b_at_most(bounded a) { return (bounded){ZERO, if_small(magnitude(a.value) / FR_ROUNDING + a.error)}; }
 
 /* Few laws have circular functions, so these are the C library's. */
 static inline bounded b_circular(double (*function)(double), bounded a)

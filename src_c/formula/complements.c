@@ -201,3 +201,71 @@ fr_split fr_split_at_end(fr_algebra *g, fr_id id, bool at_infinity, fr_id origin
     free(splits);
     return result;
 }
+
+/* ---- The logarithm of what underflows ---- */
+
+typedef struct descent {
+    fr_algebra *algebra;
+    int visits; /* that are left */
+    bool gained;
+} descent;
+
+/* Whether it grows or shrinks so much faster than x that it will leave the doubles before x does. */
+static bool is_steep(fr_estimate x) { return !(fabs(x.log_size) < 1.1 * FR_LIMIT_POWER); }
+
+/* Its second input tells it from any other, with which it must not cancel. */
+static fr_id left_out(descent *d, fr_id size)
+{
+    d->gained = true;
+    return fr_of_two(d->algebra, FR_AT_MOST, size, fr_number(d->algebra, (double)d->algebra->nodes.count));
+}
+
+/* log(sign * id) */
+static fr_id far_log(descent *d, fr_sign sign, fr_id id)
+{
+    fr_algebra *g = d->algebra;
+    fr_expression_node node = fr_node_of(g, id);
+    if (!node.varies || node.kind == FR_DISTANCE || d->visits-- <= 0)
+        return fr_of(g, FR_LOG_OF, fr_scaled(g, sign, id));
+    fr_id a = node.in[0], b = node.in[1] == FR_NONE ? a : node.in[1], log;
+    fr_estimate first = fr_estimate_at(&g->precise, a, 0), second = fr_estimate_at(&g->precise, b, 0);
+    bool is_signed = first.sign == FR_PLUS || first.sign == FR_MINUS;
+    if ((node.kind == FR_PRODUCT || node.kind == FR_QUOTIENT) && is_signed) {
+        log = far_log(d, first.sign, a);
+        return fr_plus(g, log, fr_scaled(g, node.kind == FR_PRODUCT ? 1 : -1, far_log(d, sign * first.sign, b)));
+    }
+    if (node.kind == FR_POWER && node.sign == FR_PLUS && sign == FR_PLUS)
+        return fr_times(g, b, far_log(d, sign, a));
+    if (node.kind == FR_SUM && is_signed && (second.sign == FR_PLUS || second.sign == FR_MINUS) &&
+        is_steep(first.log_size > second.log_size ? first : second)) {
+        bool swap = second.log_size > first.log_size;
+        fr_sign leading = swap ? second.sign : first.sign, other = swap ? first.sign : second.sign;
+        log = far_log(d, leading, swap ? b : a);
+        fr_id ratio = fr_of(g, FR_EXP_OF, fr_minus(g, far_log(d, other, swap ? a : b), log));
+        fr_id bracket = fr_plus(g, fr_number(g, sign * leading), fr_scaled(g, sign * other, ratio));
+        return d->gained = true, fr_plus(g, log, fr_of(g, FR_LOG_OF, bracket));
+    }
+    if (node.kind == FR_EXPM1_OF && grows(g, a, FR_PLUS) && sign == FR_PLUS)
+        return fr_plus(g, a, left_out(d, fr_of(g, FR_EXP_OF, fr_negated(g, a))));
+    if (node.kind == FR_ANGLE && second.sign == FR_PLUS)
+        a = fr_over(g, a, b), node.kind = FR_SIN_OF;
+    if ((node.kind == FR_EXPM1_OF || node.kind == FR_LOG1P_OF || node.kind == FR_SIN_OF) && vanishes(g, a, FR_UNITY)) {
+        log = far_log(d, sign, a);
+        return fr_plus(g, log, left_out(d, fr_of(g, FR_EXP_OF, log)));
+    }
+    if (node.kind == FR_LOG_BETAINC && sign == FR_MINUS && vanishes(g, node.in[3], FR_UNITY)) { /* y^b / (b B(a, b)) */
+        log = fr_times(g, b, far_log(d, FR_PLUS, node.in[3]));
+        log = fr_minus(g, log, fr_plus(g, fr_of(g, FR_LOG_OF, b), fr_log_beta(g, a, b)));
+        fr_id next = fr_times(g, fr_plus(g, FR_UNITY, fr_plus(g, a, b)), node.in[3]);
+        fr_id error = fr_plus(g, left_out(d, next), left_out(d, fr_of(g, FR_EXP_OF, log)));
+        return fr_plus(g, log, error);
+    }
+    return fr_of(g, FR_LOG_OF, fr_scaled(g, sign, id));
+}
+
+fr_id fr_far_log(fr_algebra *g, fr_id rest)
+{
+    descent d = {g, .visits = 100};
+    fr_id log = far_log(&d, FR_PLUS, rest);
+    return d.gained ? log : FR_NONE;
+}

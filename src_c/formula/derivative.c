@@ -42,6 +42,7 @@ static fr_id chain_rule(fr_algebra *g, fr_id id, const fr_id *d)
         square = fr_plus(g, square, fr_times(g, b, b));
         return fr_over(g, fr_minus(g, turn, fr_times(g, a, d[1])), square);
     }
+    case FR_AT_MOST: return fr_of_two(g, FR_AT_MOST, d[0], b);
     case FR_LOG_ERFC: x = fr_negated(g, d[0]); break;
     case FR_LOG_GAMMAINCC: x = fr_varies(g, a) ? FR_NONE : fr_negated(g, d[1]); break;
     case FR_LOG_BETAINC: x = fr_varies(g, a) || fr_varies(g, b) ? FR_NONE : d[2]; break;

@@ -20,7 +20,8 @@ typedef enum fr_node_kind {
     FR_LOG_ERFC,
     FR_LOG_GAMMAINCC, /* (a, x) */
     FR_LOG_BETAINC,   /* (a, b, x, 1 - x) */
-    FR_SLOPE_OF       /* a derivative that has no closed form */
+    FR_SLOPE_OF,      /* a derivative that has no closed form */
+    FR_AT_MOST        /* a term that is left out: zero, with the size of its first input as its error */
 } fr_node_kind;
 
 /* A node's place in the list. Every list starts with the same four. */

@@ -143,6 +143,7 @@ static void operate(fr_precise *p, int precision, fr_id id, const fr_ball *const
     case FR_LOG_GAMMAINCC: fr_ball_log_gammaincc(m, to, in[0], in[1]); break;
     case FR_LOG_BETAINC: fr_ball_log_betainc(m, to, in[0], in[1], in[2], in[3]); break;
     case FR_SLOPE_OF: slope(p, precision, node->in[0], to); break;
+    case FR_AT_MOST: fr_ball_around_zero(m, to, fr_ball_bound(in[0]) < -4 ? fr_ball_bound(in[0]) : INFINITY); break;
     }
 }
 
@@ -174,7 +175,7 @@ fr_estimate fr_sharp_estimate(fr_precise *p, fr_id node, double floor, int highe
 {
     for (int precision = 0;; precision++) {
         fr_estimate x = fr_estimate_at(p, node, precision);
-        if (precision == highest || x.sign == FR_UNDEFINED || x.sign == FR_ZERO || fr_is_sharp(x, floor))
+        if (precision == highest || x.sign == FR_UNDEFINED || fr_is_sharp(x, floor))
             return x;
     }
 }

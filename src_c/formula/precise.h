@@ -42,10 +42,12 @@ typedef struct fr_estimate {
 /* After a failure, which is recorded in the call, it is unknown. */
 fr_estimate fr_estimate_at(fr_precise *p, fr_id node, int precision);
 
-/* Whether it has all the digits of a double, or is within a rounding of `floor`. */
+/* Whether it has all the digits of a double, or is within a rounding of `floor`. The logarithm of a vast number has a
+ * few less, at any precision. */
 static inline bool fr_is_sharp(fr_estimate x, double floor)
 {
-    return x.log_error < fr_max(x.log_size, log2(floor)) - 52 || (isinf(x.value.high) && x.sign != FR_UNSURE);
+    return x.log_error < fr_max(x.log_size, log2(floor)) - (x.log_size > 40 ? 44 : 52) || x.sign == FR_ZERO ||
+           (isinf(x.value.high) && x.sign != FR_UNSURE);
 }
 
 /* At the first precision, up to `highest`, at which it is sharp or undefined. */

@@ -4,7 +4,7 @@
 
 #define SMALLEST 1e-300
 
-double fr_limit_of(fr_precise *p, fr_id id, bool at_infinity)
+double fr_limit_at_end(fr_precise *p, fr_id id, bool at_infinity)
 {
     /* What cancels so far out cannot be mended by more digits. It is then looked at near the end of the doubles. */
     for (int far = 1; far >= 0; far--) {
@@ -14,7 +14,7 @@ double fr_limit_of(fr_precise *p, fr_id id, bool at_infinity)
             int64_t power = (far ? FR_LIMIT_POWER : 1024) >> n;
             fr_move_to(p, (fr_distance){{1}, .power_of_two = at_infinity ? power : -power});
             fr_estimate x = fr_sharp_estimate(p, id, SMALLEST, far ? 0 : FR_PRECISIONS - 1);
-            if (x.sign != FR_ZERO && !fr_is_sharp(x, SMALLEST))
+            if (!fr_is_sharp(x, SMALLEST))
                 break;
             seen[n] = fabs(x.value.high) < SMALLEST * 1e-10 ? 0 : x.value.high;
             if (seen[0] == 0 || isinf(seen[0]) || (n == 1 && fabs(seen[1] / seen[0] - 1) < 1e-15))
@@ -57,7 +57,7 @@ static double missing_bits(fr_estimate x, double floor)
 {
     if (x.sign == FR_UNDEFINED)
         return NAN;
-    return x.sign == FR_ZERO || fr_is_sharp(x, floor) ? 0 : fr_clamp(x.log_error - x.log_size + 53, 1, 1e300);
+    return fr_is_sharp(x, floor) ? 0 : fr_clamp(x.log_error - x.log_size + 53, 1, 1e300);
 }
 
 static reading read_form(fr_precise *p, const fr_form *form, const fr_clock *clock, size_t i, bool with_rate, int level)
@@ -75,13 +75,17 @@ static reading read_form(fr_precise *p, const fr_form *form, const fr_clock *clo
 static reading read_stretch(fr_precise *p, const fr_stretch *s, const fr_clock *clock, size_t i, bool with_rate)
 {
     bool late = !s->alike && clock->time[i] >= s->middle;
-    reading x = read_form(p, late ? &s->late : &s->early, clock, i, with_rate, 0);
-    if (x.missing != 0 && !s->alike) {
-        reading other = read_form(p, late ? &s->early : &s->late, clock, i, with_rate, 0);
-        x = isnan(x.missing) || other.missing < fr_min(x.missing, 50) ? other : x;
-    }
-    for (int level = 1; level < FR_PRECISIONS && x.missing > 0; level++)
+    reading x = {late ? &s->late : &s->early, .missing = 1}, other;
+    for (int level = 0; level < FR_PRECISIONS && x.missing > 0; level++) {
         x = read_form(p, x.form, clock, i, with_rate, level);
+        if (x.missing != 0 && !s->alike && level == 0) {
+            other = read_form(p, late ? &s->early : &s->late, clock, i, with_rate, 0);
+            x = isnan(x.missing) || other.missing < fr_min(x.missing, 50) ? other : x;
+        }
+        if (x.missing > 0 && s->far.routine.direction &&
+            (other = read_form(p, &s->far, clock, i, with_rate, level)).missing == 0)
+            return other;
+    }
     return x;
 }
 
@@ -112,7 +116,7 @@ static bool read_precisely(const fr_reader *reader, const fr_stretch *s, const f
     fr_precise *p = reader->precise;
     reading x = read_stretch(p, s, clock, i, rate != NULL);
     if (isnan(x.missing)) { /* it may be a single time, such as 0 for sin(t) / t */
-        p->steps = 1;
+        p->steps = -1;
         x = read_stretch(p, s, clock, i, rate != NULL);
         p->steps = 0;
     }
@@ -142,12 +146,14 @@ static bool read_one(const fr_reader *reader, const fr_clock *clock, size_t i, d
     bool late_log = clock->in_logs && time.anchor == INFINITY && s->end == INFINITY;
     if (since < 0) {
         *value = law->role == FR_IS_DENSITY ? INFINITY : 0, *rate = 0;
-    } else if (s->empty || (time.anchor > law->overflow && !wanted_rate)) {
+    } else if (s->empty || (time.anchor > (clock->for_probabilities ? law->spent : law->overflow) && !wanted_rate)) {
         *value = *rate = INFINITY;
     } else if (!late_log && !(fr_time_between(time, (fr_time){s->end, 0}) < 0)) {
         *value = s->ended, *rate = s->end < INFINITY ? INFINITY : 0;
+    } else if (since == 0 && law->role == FR_IS_DENSITY) {
+        *value = -log(fr_limit_at_end(reader->precise, s->early.rewritten, false)), *rate = 0;
     } else if (since == 0) {
-        *value = s->begun, *rate = wanted_rate ? fr_limit_of(reader->precise, s->early.routine.rate, false) : 0;
+        *value = s->begun, *rate = wanted_rate ? fr_limit_at_end(reader->precise, s->early.routine.rate, false) : 0;
     } else if (law->horizon.value > 0 && fr_time_between(time, law->horizon.time) > 0) {
         fr_extrapolate(s, &law->horizon, time, value, rate);
     } else if (!reader->doubles_only) {
@@ -166,6 +172,8 @@ bool fr_read_clock(const fr_reader *reader, const fr_clock *clock, double *value
             return false;
         if (!s->alike && !s->empty && !(fr_run_routine(call, &s->late.routine, s->start, s->end, &a) &&
                                         fr_run_routine(call, early, s->middle, s->end, &a)))
+            return false;
+        if (s->far.routine.direction && !fr_run_routine(call, &s->far.routine, s->start, s->end, &a))
             return false;
     }
     for (size_t i = 0, last = SIZE_MAX; i < clock->n && !a.complete; i++) {

@@ -5,8 +5,8 @@
 
 #include "formula/stretches.h"
 
-/* Half of what is promised. The bounds are of the worst case, and errors are usually several times smaller. */
-#define FR_FORMULA_TOLERANCE 5e-13
+/* Just within what is promised. The bounds are of the worst case, and errors are usually several times smaller. */
+#define FR_FORMULA_TOLERANCE 8e-13
 
 typedef struct fr_reader {
     const fr_stretches *law;
@@ -24,7 +24,7 @@ bool fr_read_times(const fr_reader *reader, size_t n, const double *anchor, cons
                    double *rate);
 
 /* The limit of something that is not negative, as x goes to zero or infinity. NaN if it cannot be told. */
-double fr_limit_of(fr_precise *p, fr_id id, bool at_infinity);
+double fr_limit_at_end(fr_precise *p, fr_id id, bool at_infinity);
 
 /* The last stretch that starts at or before a time, or the first. */
 const fr_stretch *fr_stretch_at(const fr_stretches *law, fr_time time);

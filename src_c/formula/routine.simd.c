@@ -86,6 +86,7 @@ static void run_step(const chunk *shared, const fr_step *step)
     case FR_LOG_ERFC: EACH(b_log_erfc(IN(0)));
     case FR_LOG_GAMMAINCC: EACH(b_log_gammaincc(&step->gamma, IN(0), IN(1)));
     case FR_LOG_BETAINC: EACH(b_log_betainc(log_factor.high, IN(0), IN(1), IN(2), IN(3)));
+    case FR_AT_MOST: EACH(b_at_most(IN(0)));
     default: EACH(((bounded){splat(NAN), INF}));
     }
 #undef EACH

@@ -15,6 +15,7 @@ void fr_free_stretches(fr_stretches *law)
     for (size_t i = 0; i < law->count; i++) {
         free(law->at[i].early.routine.steps);
         free(law->at[i].late.routine.steps);
+        free(law->at[i].far.routine.steps);
     }
     free(law->at);
     free(law->nodes.at);
@@ -38,41 +39,52 @@ static fr_id time_from(fr_algebra *g, end e)
 
 /* Weights such as 0.3 and 0.7 do not add up to 1 as doubles. That must not leave units that are dead from the start, or
  * that never fail. */
-static fr_id minus_log_of_survival(fr_algebra *g, fr_split s, end e)
+static fr_id minus_log_of_survival(fr_algebra *g, fr_split s, end e, fr_id *far_log)
 {
     bool late = e.at_infinity || e.direction < 0;
     fr_id failed = fr_minus(g, FR_UNITY, s.limit);
     if (failed == FR_NOUGHT || (e.outer && !late && fr_is_rounding(g, failed, FR_NONE)))
         return fr_negated(g, fr_of(g, FR_LOG1P_OF, s.rest));
     if (e.outer && late && s.rest != FR_NOUGHT && fr_is_rounding(g, s.limit, FR_NONE))
-        s.whole = s.rest;
+        *far_log = fr_far_log(g, s.whole = s.rest);
     else if (late && fr_constant(g, s.limit).high < 0.5)
         s.whole = fr_plus(g, s.limit, s.rest);
     return fr_negated(g, fr_of(g, FR_LOG_OF, s.whole));
 }
 
-static void make_form(fr_translation *t, end e, fr_form *form, bool *empty)
+static void set_value(fr_algebra *g, fr_routine *r, fr_id value)
+{
+    r->value = value;
+    r->rate = r->measure == FR_AS_CUM_HAZARD ? fr_scaled(g, r->direction, fr_derivative(g, value)) : FR_NOUGHT;
+}
+
+static void make_form(fr_translation *t, end e, fr_stretch *stretch, fr_form *form)
 {
     fr_algebra *g = t->algebra;
     fr_role role = t->formula->role;
     fr_translate(t, 0, time_from(g, e));
-    fr_id id = form->typed = t->nodes[t->formula->n_terms - 1];
+    fr_id id = form->typed = t->nodes[t->formula->n_terms - 1], far_log = FR_NONE;
     fr_split s = fr_split_at_end(g, role == FR_IS_CDF ? fr_minus(g, FR_UNITY, id) : id, e.at_infinity,
                                  e.at_infinity ? FR_NONE : origin_of(g, e));
     fr_routine *r = &form->routine;
+    form->rewritten = s.whole;
     *r = (fr_routine){e.origin, e.direction, .measure = role == FR_IS_DENSITY ? FR_AS_LOGARITHM : FR_AS_CUM_HAZARD};
-    if ((*empty = s.whole == FR_NOUGHT && role != FR_IS_CUM_HAZARD && role != FR_IS_HAZARD))
+    if ((stretch->empty = s.whole == FR_NOUGHT && role != FR_IS_CUM_HAZARD && role != FR_IS_HAZARD))
         return;
     if (role == FR_IS_HAZARD)
         r->rate = s.whole;
     else if (role == FR_IS_DENSITY)
-        r->value = fr_negated(g, fr_of(g, FR_LOG_OF, s.whole));
+        set_value(g, r, fr_negated(g, fr_of(g, FR_LOG_OF, s.whole)));
     else if (role == FR_IS_CUM_HAZARD)
-        r->value = e.outer && !e.at_infinity && fr_is_rounding(g, s.limit, FR_NONE) ? s.rest : s.whole;
+        set_value(g, r, e.outer && !e.at_infinity && fr_is_rounding(g, s.limit, FR_NONE) ? s.rest : s.whole);
     else
-        r->value = minus_log_of_survival(g, s, e);
-    if (!fr_is_integrated(role))
-        r->rate = fr_scaled(g, e.direction, fr_derivative(g, r->value));
+        set_value(g, r, minus_log_of_survival(g, s, e, &far_log));
+    if (role == FR_IS_DENSITY && e.at_infinity)
+        far_log = fr_far_log(g, s.whole);
+    if (far_log != FR_NONE) {
+        stretch->far = *form;
+        set_value(g, &stretch->far.routine, fr_negated(g, far_log));
+    }
 }
 
 /* Over log x the hazard k satisfies k = slope + k' / k, where the slope is that of minus the logarithm of the density.
@@ -119,14 +131,15 @@ static bool add_stretch(fr_translation *t, fr_stretches *law, fr_exact *from, fr
     end late = to.high == INFINITY ? (end){*from, 1, true, true} : (end){to, -1, false, to.high == last.high};
     fr_stretch *s = &law->at[law->count++];
     *s = (fr_stretch){from->high, to.high, .middle = to.high};
-    make_form(t, early, &s->early, &s->empty);
-    make_form(t, late, &s->late, &s->empty);
+    make_form(t, early, s, &s->early);
+    make_form(t, late, s, &s->late);
     const fr_routine *a = &s->early.routine, *b = &s->late.routine;
     s->alike = late.at_infinity && a->value == b->value && a->rate == b->rate;
     if (late.outer && law->role == FR_IS_DENSITY && !s->empty)
         law->far_hazard = far_hazard(g, b->value, late.at_infinity ? 1 : -1);
     *from = to;
-    return fr_compile_routine(g, &s->early.routine) && (s->alike || fr_compile_routine(g, &s->late.routine));
+    return fr_compile_routine(g, &s->early.routine) && (s->alike || fr_compile_routine(g, &s->late.routine)) &&
+           (!s->far.routine.direction || fr_compile_routine(g, &s->far.routine));
 }
 
 static bool find_support(fr_translation *t, fr_exact *start, fr_exact *stop)
@@ -144,7 +157,7 @@ static bool find_support(fr_translation *t, fr_exact *start, fr_exact *stop)
     if (isnan(start->high) || isnan(stop->high))
         return fr_fail(g->call, FASTREL_INVALID, FR_NO_LAW "the %s of its support has no real value",
                        isnan(start->high) ? "start" : "end");
-    if (!(stop->high > fr_max(start->high * (1 + 1e-12), 1e-280)))
+    if (!(stop->high > fr_max(start->high * (1 + 1e-12), 1e-270)))
         return fr_fail(g->call, FASTREL_INVALID, FR_NO_LAW "its support, from %.15g to %.15g, holds no time after 0",
                        start->high, stop->high);
     if (start->high < 0 && fr_is_integrated(f->role))
@@ -158,7 +171,7 @@ bool fr_make_stretches(fr_algebra *g, const fr_formula *formula, const double *p
 {
     size_t n = (size_t)formula->n_terms;
     fr_translation t = {g, formula, parameters, fr_alloc(g->call, n, sizeof(fr_id)), fr_alloc(g->call, n, 1)};
-    *law = (fr_stretches){formula->role, .overflow = INFINITY};
+    *law = (fr_stretches){formula->role, .spent = INFINITY, .overflow = INFINITY};
     fr_exact from, last;
     bool going = t.nodes && t.branches && find_support(&t, &from, &last);
     while (going && from.high < last.high)

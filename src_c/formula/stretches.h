@@ -13,11 +13,11 @@
 #include "numerics/position.h"
 
 /* A cumulative hazard at which survival has underflowed. */
-#define FR_SPENT 750.0
+#define FR_SPENT 760.0
 
 typedef struct fr_form {
     fr_routine routine;
-    fr_id typed; /* the formula before it was rewritten */
+    fr_id typed, rewritten; /* the formula itself */
 } fr_form;
 
 typedef struct fr_stretch {
@@ -25,6 +25,7 @@ typedef struct fr_stretch {
     double middle;       /* from here on the late form is tried first */
     fr_form early, late; /* the late one has no steps of its own if the two are `alike` */
     bool alike;
+    fr_form far;         /* for where survival underflows; it has no direction if it is not needed */
     bool empty;          /* survival or the density is zero throughout, so the value is infinite */
     double begun, ended; /* the limits of a cumulative hazard */
 } fr_stretch;
@@ -44,7 +45,8 @@ typedef struct fr_stretches {
     size_t count, room;
     fr_id far_hazard;   /* of a density, in the x of the last late form: its asymptotic form */
     fr_station horizon; /* if its value is not 0: the last time that has digits, long after survival has underflowed */
-    double overflow;    /* a time from which a cumulative hazard is known to be infinite */
+    double spent;       /* a time after which survival is known to have underflowed */
+    double overflow;    /* and one after which its logarithm has */
 } fr_stretches;
 
 static inline bool fr_is_integrated(fr_role role) { return role == FR_IS_HAZARD || role == FR_IS_DENSITY; }

@@ -9,6 +9,7 @@
 #define FIERCE 7.0
 #define NARROWEST 1e-11
 #define FARTHEST 690.0 /* the position of 1e300 */
+#define NEAREST 640.0  /* this leaves an integral room to come still nearer to an end */
 enum { MOST_STATIONS = 2000 };
 
 typedef struct surveyor {
@@ -16,7 +17,8 @@ typedef struct surveyor {
     fr_stretches *law;
     fr_stretch *stretch;
     fr_stations *all;
-    size_t first; /* of this stretch's stations */
+    size_t first;   /* of this stretch's stations */
+    bool skip_rate; /* so far out, a hazard may be dear, and tells nothing that the cumulative hazard does not */
 } surveyor;
 
 static double time_of(const fr_station *station) { return station->time.anchor + station->time.offset; }
@@ -33,13 +35,18 @@ static bool visit(surveyor *v, size_t n, const double *positions, fr_station *fo
         found[i].time = fr_time_at(s->start, s->end, 1, found[i].u = positions[i], &found[i].speed);
         anchor[i] = found[i].time.anchor, offset[i] = found[i].time.offset;
     }
-    if (!fr_read_times(&v->reader, n, anchor, offset, value, rate))
+    if (!fr_read_times(&v->reader, n, anchor, offset, value, v->skip_rate ? NULL : rate))
         return false;
     for (size_t i = 0; i < n; i++) {
-        found[i].value = value[i], found[i].rate = rate[i];
-        found[i].flow = log(found[i].speed) + (role == FR_IS_DENSITY ? -value[i] : log(rate[i]));
-        if (!fr_is_integrated(role) && value[i] - s->begun > fr_min(0.7, (s->ended - s->begun) / 2))
-            s->middle = fr_min(s->middle, time_of(&found[i]));
+        found[i].value = value[i], found[i].rate = v->skip_rate ? NAN : rate[i];
+        found[i].flow = log(found[i].speed) + (role == FR_IS_DENSITY ? -value[i] : log(found[i].rate));
+        double time = time_of(&found[i]), cum_hazard = fr_is_integrated(role) ? 0 : value[i];
+        if (cum_hazard - s->begun > fr_min(0.7, (s->ended - s->begun) / 2))
+            s->middle = fr_min(s->middle, time);
+        if (cum_hazard > FR_SPENT)
+            v->law->spent = fr_min(v->law->spent, time);
+        if (cum_hazard == INFINITY)
+            v->law->overflow = fr_min(v->law->overflow, time);
     }
     return true;
 }
@@ -72,7 +79,10 @@ static bool find_horizon(surveyor *v, double lost)
 {
     if (v->all->count == v->first || fr_is_integrated(v->law->role) || v->stretch != v->law->at + v->law->count - 1)
         return true;
-    fr_station last = v->all->at[v->all->count - 1], tried;
+    const fr_station *known = v->all->at + v->all->count - 1;
+    while (isnan(known->rate))
+        known--;
+    fr_station last = *known, tried;
     for (int n = 0; n < 5 || (n < 20 && last.value < FR_SPENT); n++) {
         if (!visit(v, 1, &(double){(last.u + lost) / 2}, &tried) || !keep(v, tried))
             return false;
@@ -90,19 +100,21 @@ static bool find_horizon(surveyor *v, double lost)
 static bool lay_out(surveyor *v)
 {
     const fr_stretch *s = v->stretch;
-    double farthest = FARTHEST + fr_min(log(s->end - s->start), 0);
+    double nearest = NEAREST + fr_min(log(s->end - s->start), 0);
+    double farthest[2] = {nearest, s->end < INFINITY ? nearest : FARTHEST};
     bool closed = !fr_is_integrated(v->law->role), going[2] = {true, true};
-    for (double size = 0; size < 1.7 * farthest; size = size ? 2 * size : 1)
+    for (double size = 0; going[0] || going[1]; size = size ? 2 * size : 1)
         for (int late = size == 0; late < 2; late++) {
             fr_station station;
             if (!going[late])
                 continue;
-            if (!visit(v, 1, &(double){fr_min(size, farthest) * (late ? 1 : -1)}, &station) || !keep(v, station))
+            v->skip_rate = closed && late && size > 0 && v->all->at[v->all->count - 1].value > 1e6;
+            if (!visit(v, 1, &(double){fr_min(size, farthest[late]) * (late ? 1 : -1)}, &station) || !keep(v, station))
                 return false;
-            if (closed && station.value == INFINITY && !s->empty)
-                v->law->overflow = fr_min(v->law->overflow, time_of(&station));
+            v->skip_rate = false;
             bool found = v->all->count > v->first;
-            going[late] = !(isnan(station.value) && found) && !(closed && station.value == (late ? INFINITY : 0));
+            going[late] = size < farthest[late] && !(isnan(station.value) && found) &&
+                          !(closed && station.value == (late ? INFINITY : 0));
             if (late && isnan(station.value) && !find_horizon(v, station.u))
                 return false;
         }
@@ -163,8 +175,8 @@ static void find_limits(surveyor *v)
 {
     fr_stretch *s = v->stretch;
     fr_precise *p = v->reader.precise;
-    s->begun = s->empty ? INFINITY : fr_max(fr_limit_of(p, s->early.routine.value, false), 0);
-    s->ended = s->empty ? INFINITY : fr_min(fr_limit_of(p, s->late.routine.value, s->end == INFINITY), INFINITY);
+    s->begun = s->empty ? INFINITY : fr_max(fr_limit_at_end(p, s->early.routine.value, false), 0);
+    s->ended = s->empty ? INFINITY : fr_min(fr_limit_at_end(p, s->late.routine.value, s->end == INFINITY), INFINITY);
 }
 
 /* A cumulative hazard must start at 0, rise without a jump, and end at infinity, but for what happens at the times 0
@@ -222,7 +234,7 @@ bool fr_is_quick(const fr_reader *reader, const fr_stations *stations)
     if (stations->count > FR_LONGEST_BLOCK || reader->law->horizon.value > 0)
         return false;
     for (const fr_station *a = stations->at + 1; a + 1 < stations->at + stations->count; a++)
-        if (a->value > 1e-250 && a->value < 1e250 && (a->value < 1e6 || a[-1].value < 2 * FR_SPENT))
+        if (a->value > 1e-250 && a->value < 1e250 && a[-1].value < 1e6)
             anchor[n] = a->time.anchor, offset[n++] = a->time.offset;
     bool quick = n && fr_read_times(reader, n, anchor, offset, value, rate);
     while (quick && n--)

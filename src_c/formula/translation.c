@@ -96,6 +96,7 @@ int fr_translate(fr_translation *t, int first, fr_id time)
             fr_sign sign = t->branches[i] ? t->branches[i] : fr_sign_of(g, *to = fr_minus(g, in[0], in[1]));
             if (sign == FR_UNSURE && fr_varies(g, *to))
                 return i;
+            t->branches[i] = sign == FR_MINUS ? -1 : sign != FR_UNDEFINED;
             if (term->word == FR_WORD_ABS)
                 in[1] = fr_negated(g, in[0]);
             if (sign != FR_UNDEFINED)

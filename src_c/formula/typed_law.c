@@ -1,12 +1,14 @@
 #include "formula/typed_law.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 #include "fit/march.h"
 
-/* The cumulative hazards between which a fit has a relative accuracy. */
+/* Below this cumulative hazard a fit has no relative accuracy. */
 #define FITTED_FROM 1e-225
-#define FITTED_TO 225.0
+/* Above this it has too little for a density to be divided by its survival. */
+#define DIVIDED_TO 1500.0
 
 void fr_free_typed_law(fr_typed_law *law)
 {
@@ -38,7 +40,8 @@ static int find_modes(fr_typed_law *law, const fr_stations *stations)
     return modes;
 }
 
-bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, fr_typed_law *law)
+bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, bool trusted,
+                       fr_typed_law *law)
 {
     fr_algebra algebra;
     fr_stations stations = {0};
@@ -47,6 +50,7 @@ bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *p
     bool integrated = fr_is_integrated(formula->role);
     *law = (fr_typed_law){.accuracy = FR_EXACT};
     bool done = fr_begin_algebra(call, &algebra) && fr_make_stretches(&algebra, formula, parameters, stretches) &&
+                !(trusted && stretches->count == 1) &&
                 fr_survey(&algebra, stretches, &stations) &&
                 (!integrated || fr_make_integrals(&reader, &stations, &law->integrals));
     if (done) {
@@ -66,7 +70,7 @@ bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *p
     return call->status == FASTREL_OK;
 }
 
-/* `n` may be less than the clock's, if the law has no fit. */
+/* At the `n` times of a clock. If that is not its own count, it has only times, and the law must have no fit. */
 static bool evaluate(fr_call *call, const fr_typed_law *law, const fr_clock *clock, size_t n, double *cum_hazard,
                      double *hazard)
 {
@@ -75,14 +79,19 @@ static bool evaluate(fr_call *call, const fr_typed_law *law, const fr_clock *clo
     bool done;
     if (fr_is_integrated(law->stretches.role)) {
         bool fitted = law->fit.n_pieces > 0;
+        double highest = hazard && law->stretches.role == FR_IS_DENSITY ? DIVIDED_TO : DBL_MAX;
+        highest = fr_min(highest, law->fit.traits.accuracy.extrapolated_past);
+        if (clock->for_probabilities && highest > FR_SPENT)
+            highest = INFINITY;
         if (fitted)
             fr_fit_leaf(call)(call, &law->fit, clock, cum_hazard, NULL);
         for (size_t i = 0; i < n; i++)
-            if (!(fitted && cum_hazard[i] > FITTED_FROM && cum_hazard[i] < FITTED_TO && clock->time[i] < FR_LATEST))
+            if (!(fitted && cum_hazard[i] > FITTED_FROM && cum_hazard[i] <= highest && clock->time[i] < FR_LATEST))
                 cum_hazard[i] = NAN;
         done = fr_read_integrals(&reader, &law->integrals, clock, n, cum_hazard, hazard);
     } else {
-        done = fr_read_clock(&reader, clock, cum_hazard, hazard);
+        done = n == clock->n ? fr_read_clock(&reader, clock, cum_hazard, hazard)
+                             : fr_read_times(&reader, n, clock->time, clock->time_low, cum_hazard, hazard);
     }
     fr_free_precise(&precise);
     return done;
@@ -93,10 +102,17 @@ static bool run(fr_call *call, const void *law, const fr_clock *clock, double *c
     return evaluate(call, law, clock, clock->n, cum_hazard, hazard);
 }
 
+bool fr_typed_values(fr_call *call, const fr_typed_law *law, size_t n, const double *time, const double *low,
+                     double *cum_hazard, double *hazard)
+{
+    return evaluate(call, law, &(fr_clock){.time = time, .time_low = low}, n, cum_hazard, hazard);
+}
+
 fr_leaf fr_typed_leaf(const fr_typed_law *law)
 {
     const fr_stretch *first = law->stretches.at;
-    bool reads_log = first->start == 0 && (first->early.routine.takes_log || first->late.routine.takes_log);
+    bool reads_log = first->start == 0 && (first->early.routine.takes_log || first->late.routine.takes_log ||
+                                           first->far.routine.takes_log);
     return (fr_leaf){run, law, reads_log || law->fit.n_pieces, 2 + (double)first->early.routine.n_for_value};
 }
 
@@ -108,8 +124,7 @@ static bool sample(fr_call *call, void *law, fr_samples *samples)
         time[i] = sum.high, low[i] = sum.low;
         samples->error[i] = 1e-13;
     }
-    return evaluate(call, law, &(fr_clock){.time = time, .time_low = low}, samples->n, samples->cum_hazard,
-                    samples->hazard);
+    return fr_typed_values(call, law, samples->n, time, low, samples->cum_hazard, samples->hazard);
 }
 
 bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
@@ -119,7 +134,7 @@ bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
     if (!breaks)
         return call->status == FASTREL_OK;
     fr_source source = {sample, law, stretches->at->start, breaks, .tolerance = 4e-12,
-                        .traits = {{.extrapolated_past = 300}, fr_usable_scale(fabs(law->mode.offset)), NAN}};
+                        .traits = {{.extrapolated_past = 2e4}, fr_usable_scale(fabs(law->mode.offset)), NAN}};
     for (const fr_stretch *s = stretches->at; s < stretches->at + stretches->count && s->end < INFINITY; s++)
         breaks[source.n_breaks++] = s->end;
     fr_call attempt = *call; /* what is too rough for a fit is integrated at each time */
@@ -143,7 +158,7 @@ double fr_typed_final_hazard(fr_call *call, const fr_typed_law *law)
     if (last->end < INFINITY || last->empty)
         return INFINITY;
     fr_precise precise = {call, .nodes = &stretches->nodes};
-    double limit = fr_limit_of(&precise, stretches->role == FR_IS_DENSITY ? stretches->far_hazard : last->late.routine.rate, true);
+    double limit = fr_limit_at_end(&precise, stretches->role == FR_IS_DENSITY ? stretches->far_hazard : last->late.routine.rate, true);
     fr_free_precise(&precise);
     return limit;
 }

@@ -15,14 +15,20 @@ typedef struct fr_typed_law {
     fr_accuracy accuracy;
 } fr_typed_law;
 
-/* Fails with FASTREL_INVALID if it is no law. The caller frees `law` even then. */
-bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, fr_typed_law *law);
+/* Fails with FASTREL_INVALID if it is no law. The caller frees `law` even then. One that is `trusted` is known to be a
+ * law in closed form, and is not surveyed: it has only its leaf, and that only between the times 0 and infinity. */
+bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, bool trusted,
+                       fr_typed_law *law);
 void fr_free_typed_law(fr_typed_law *law);
 
 /* Fits a law that is integrated, which pays if it is to be asked at more than some hundreds of times. */
 bool fr_fit_typed_law(fr_call *call, fr_typed_law *law);
 
 fr_leaf fr_typed_leaf(const fr_typed_law *law);
+
+/* The same for a law that has no fit, at up to FR_LONGEST_BLOCK times in two parts. `hazard` may be NULL. */
+bool fr_typed_values(fr_call *call, const fr_typed_law *law, size_t n, const double *time, const double *low,
+                     double *cum_hazard, double *hazard);
 
 /* The limit of its hazard at infinity; NaN if that is not known, or after a failure. */
 double fr_typed_final_hazard(fr_call *call, const fr_typed_law *law);

@@ -53,21 +53,17 @@ static bool survival_shortfalls(fr_call *call, const survival_targets *targets, 
 
 /* One target by itself, for a scan. */
 typedef struct one_target {
-    const fr_reduction *reduction;
-    double time, cum_hazard;
+    const survival_targets *all;
+    size_t which;
 } one_target;
 
 static bool survival_shortfall(fr_call *call, void *context, double x, double *shortfall)
 {
     const one_target *target = context;
-    double cum_hazard = NAN;
     fr_call trial = fr_begin_trial(call);
-    fr_lifetime *system = fr_reduced_system(&trial, target->reduction, &(double){exp(x)}, 0);
-    if (system)
-        fr_hazards(&trial, system, 1, &target->time, NULL, &cum_hazard, NULL);
-    fr_release(system);
-    *shortfall = log(cum_hazard / target->cum_hazard);
-    return fr_end_trial(call, &trial, !system);
+    *shortfall = exp(x);
+    survival_shortfalls(&trial, target->all, 1, &target->which, shortfall);
+    return fr_end_trial(call, &trial, false);
 }
 
 static bool solve_survival(fr_call *call, const fr_reduction *reduction, const survival_targets *targets,
@@ -94,8 +90,7 @@ static bool solve_survival(fr_call *call, const fr_reduction *reduction, const s
         if (searches[i].trend != FR_EITHER_WAY) {
             fr_advance(&searches[i].root, NAN);
             which[active++] = i;
-        } else if (!fr_finish_factor_search(call, &searches[i], survival_shortfall,
-                                            &(one_target){reduction, targets->times[i], targets->cum_hazards[i]})) {
+        } else if (!fr_finish_factor_search(call, &searches[i], survival_shortfall, &(one_target){targets, i})) {
             return false;
         }
     }

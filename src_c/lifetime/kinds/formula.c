@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "formula/trends.h"
 #include "formula/typed_law.h"
 #include "lifetime/breaks.h"
 #include "lifetime/kinds.h"
@@ -22,7 +23,12 @@ static bool multiply(fr_call *call, const state *own, int parameter, double fact
            fr_fail(call, FASTREL_INVALID, "%.60s must be finite", own->formula->parameters[parameter]);
 }
 
-/* ---- With the factor of each lane on a parameter, whose position is the state ---- */
+/* ---- With the factor of each lane on a parameter ---- */
+
+typedef struct varied {
+    int parameter;
+    fr_verdict verdict;
+} varied;
 
 /* It gives no hazard, and NaN where the factor leaves no law. */
 static bool run_varied(fr_call *call, const void *context, const fr_clock *clock, double *cum_hazard, double *hazard)
@@ -31,23 +37,30 @@ static bool run_varied(fr_call *call, const void *context, const fr_clock *clock
     const fr_lifetime *life = context;
     const state *own = life->parts[0]->state;
     size_t n = clock->n < clock->n_factors ? clock->n : clock->n_factors;
-    bool done[FR_LONGEST_BLOCK] = {false};
+    const varied *which = life->state;
+    bool done[FR_LONGEST_BLOCK] = {false}, inside = true;
+    for (size_t i = 0; i < n; i++)
+        inside = inside && clock->time[i] > 0 && clock->time[i] < INFINITY;
     for (size_t i = 0; i < n && call->status == FASTREL_OK; i++) {
         double parameters[FR_MOST_FORMULA_PARAMETERS], values[FR_LONGEST_BLOCK];
+        double time[FR_LONGEST_BLOCK], low[FR_LONGEST_BLOCK];
+        size_t lanes[FR_LONGEST_BLOCK], count = 0;
         if (done[i])
             continue;
+        bool trusted = which->verdict.always_a_law && inside && clock->factor[i] > 0;
         fr_call trial = *call;
         fr_typed_law law = {0};
-        bool valid = multiply(&trial, own, *(const int *)life->state, clock->factor[i], parameters) &&
-                     fr_make_typed_law(&trial, own->formula, parameters, &law);
-        if (valid)
-            valid = fr_typed_leaf(&law).run(&trial, &law, clock, values, NULL);
+        bool valid = multiply(&trial, own, which->parameter, clock->factor[i], parameters) &&
+                     fr_make_typed_law(&trial, own->formula, parameters, trusted, &law);
+        for (size_t k = i; k < n; k++)
+            if (k == i || clock->factor[k] == clock->factor[i])
+                done[k] = true, lanes[count] = k, time[count] = clock->time[k], low[count++] = clock->time_low[k];
+        valid = valid && fr_typed_values(&trial, &law, count, time, low, values, NULL);
         fr_free_typed_law(&law);
         if (trial.status != FASTREL_INVALID)
             *call = trial;
-        for (size_t k = i; k < n; k++)
-            if (k == i || clock->factor[k] == clock->factor[i])
-                done[k] = true, cum_hazard[k] = valid ? values[k] : NAN;
+        while (count--)
+            cum_hazard[lanes[count]] = valid ? values[count] : NAN;
     }
     for (size_t i = n; i < clock->n; i++)
         cum_hazard[i] = 0;
@@ -56,7 +69,7 @@ static bool run_varied(fr_call *call, const void *context, const fr_clock *clock
 
 static fr_value compile_varied(fr_compiler *compiler, const fr_lifetime *life, fr_value clock)
 {
-    return fr_emit_leaf(&compiler->builder, (fr_leaf){run_varied, life, .reads_log = true, .nanoseconds = 1e4}, clock);
+    return fr_emit_leaf(&compiler->builder, (fr_leaf){run_varied, life, .nanoseconds = 1e4}, clock);
 }
 
 static const fr_kind varied_kind = {.compile = compile_varied};
@@ -105,12 +118,15 @@ static fr_lifetime *vary(fr_call *call, const fr_lifetime *life, const char *nam
     if (factor != FR_EACH_LANE)
         return multiply(call, own, parameter, factor, parameters) ? fr_formula_lifetime(call, own->formula, parameters)
                                                                   : NULL;
-    fr_lifetime *varied = fr_new_around(call, &varied_kind, sizeof parameter, life);
-    if (varied) {
-        *(int *)varied->state = parameter;
-        varied->trend = own->parameters[parameter] == 0 ? FR_NO_EFFECT : FR_EITHER_WAY;
+    varied which = {.parameter = parameter};
+    fr_lifetime *each = fr_judge_factor(call, own->formula, own->parameters, parameter, &which.verdict)
+                            ? fr_new_around(call, &varied_kind, sizeof which, life)
+                            : NULL;
+    if (each) {
+        *(varied *)each->state = which;
+        each->trend = which.verdict.trend;
     }
-    return varied;
+    return each;
 }
 
 static fr_outline outline(const fr_lifetime *life)
@@ -151,7 +167,7 @@ fr_lifetime *fr_formula_lifetime(fr_call *call, const fr_formula *formula, const
     own->formula = fr_retain_formula(formula);
     if (size)
         memcpy(own->parameters, parameters, size);
-    if (!fr_keep_if(fr_make_typed_law(call, formula, parameters, law) && fr_fit_typed_law(call, law) &&
+    if (!fr_keep_if(fr_make_typed_law(call, formula, parameters, false, law) && fr_fit_typed_law(call, law) &&
                     set_breaks(call, life), life))
         return NULL;
     life->kind = law->quick ? &quick_kind : &formula_kind;
