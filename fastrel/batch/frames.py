@@ -41,7 +41,8 @@ def sweep(
     study : Study
         What the scenarios do not set stays as it is here.
     scenarios : DataFrame, mapping of columns, or list of mappings
-        A row for each scenario, and columns named `component.parameter`.
+        A row for each scenario, and columns named `component.parameter`. A longer path, such as
+        `pump.switch.rate` or `pump.units[0].scale`, reaches inside a component.
     table : str, default "mref"
         The study's table: "mttf", "survival", "fractiles", "sref", "mref" or "crossings".
     workers : int, optional

@@ -73,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out in ("", "-"):
         raise ModelError("--out must name a folder")
     study = read_model(args)
-    sheet = Scenarios(args.sweep, study.system.names)
+    sheet = Scenarios(args.sweep, study.system)
     plan = Plan(study, sheet.columns, args.table, args.time, sheet.place)
     with _client(args.scheduler) as client, open_job(plan, sheet, args.out, args.format) as job:
         tell_unit(study.system)

@@ -9,6 +9,13 @@ _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\ud
 _WORD_ENDS = re.compile(r"(?<=[ _-])(?=\S)|(?<=[a-z0-9])(?=[A-Z])")  # also in snake_case and CamelCase
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
+# Unicode names them as TeX does, but for its spelling of lambda.
+GREEK = {
+    letter: case(unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA"))
+    for small in "αβγδεζηθικλμνξοπρστυφχψω"
+    for letter, case in ((small, str.lower), (small.upper(), str.capitalize))
+}
+
 
 def printable(text: str) -> str:
     """`text` on one line, with control characters spelled out so that no terminal acts on them."""

@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+
+from fastrel.display.text import GREEK
 
 # `Total pressure sensor` and `flow_total` are not among these: they may well be parts.
 _TOTAL = re.compile(
@@ -11,6 +13,7 @@ _TOTAL = re.compile(
     |(?:sum|summe|gesamt|σ|∑)\W*)""",
     re.IGNORECASE | re.VERBOSE | re.DOTALL,
 )
+_SPELLED_OUT = str.maketrans(GREEK)
 
 
 def fold(word: str) -> str:
@@ -22,6 +25,26 @@ def find_keyword(word: str, keywords: Iterable[str]) -> str | None:
     """The keyword that `word` spells: `Log Normal` is `lognormal`, and `LogLogistic` is `log_logistic`."""
     letters = fold(word).replace("_", "")
     return next((keyword for keyword in keywords if keyword.replace("_", "") == letters), None)
+
+
+def _parameter_keys(word: str) -> tuple[str, ...]:
+    """Ever looser forms of a parameter: `lambda` is `lambda_`, then also `λ`, and at last `Lambda`."""
+    plain = unicodedata.normalize("NFKC", word).strip().removesuffix("_")
+    return word, plain, plain.translate(_SPELLED_OUT), fold(plain), fold(plain.translate(_SPELLED_OUT))
+
+
+def nearest_spellings(word: str, names: Collection[str], any_case: bool) -> list[str]:
+    """Those of `names` that spell the parameter `word`, and most exactly: a law may have both a and A."""
+    for level, key in enumerate(_parameter_keys(word)[: None if any_case else 3]):
+        if found := [name for name in names if _parameter_keys(name)[level] == key]:
+            return found
+    return []
+
+
+def find_parameter(word: str, names: Collection[str], any_case: bool = False) -> str | None:
+    """The one of `names` that `word` spells, if there is no doubt."""
+    found = [word] if word in names else nearest_spellings(word, names, any_case)
+    return found[0] if len(found) == 1 else None
 
 
 class Spellings:

@@ -5,7 +5,7 @@ import math
 import os
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from decimal import Decimal
 from itertools import takewhile
@@ -13,11 +13,13 @@ from typing import NamedTuple
 
 from fastrel._checks import suggestion
 from fastrel._errors import ModelError, warn
+from fastrel.io.parameter_paths import Paths
 from fastrel.io.sheets.grid import Row, as_text
 from fastrel.io.sheets.numerals import is_number
 from fastrel.io.sheets.sheet import find_sheet
 from fastrel.io.source import Source
 from fastrel.io.spelling import Spellings, fold, is_total
+from fastrel.system import System
 
 _PARAMETER = re.compile(r"[^\W\d]\w*")
 _SUBTOTAL = re.compile(r"\W*sub\W?total", re.IGNORECASE)
@@ -37,7 +39,7 @@ class Scenario(NamedTuple):
 
 
 class Scenarios:
-    """The rows of a scenario sheet for the components `names`, read afresh by each iteration.
+    """The rows of a scenario sheet for `system`, read afresh by each iteration.
 
     A fault in the header is raised here. A bad cell is reported by its own row alone.
 
@@ -45,19 +47,19 @@ class Scenarios:
     `totals` holds the numbers of the rows that add up others, and are left out.
     """
 
-    def __init__(self, path: str | os.PathLike[str], names: Iterable[str]) -> None:
-        self._names = Spellings(names, any_case=True)
+    def __init__(self, path: str | os.PathLike[str], system: System) -> None:
+        self._names = Spellings(system.names, any_case=True)
+        self._paths = Paths(system, any_case=True)
         self._sheet = sheet = find_sheet(Source(path), self._score, "columns named component.parameter")
         self.label = sheet.label
         self._positions: dict[str, int] = {}
         self._label = None
         others = []
         for position, header in enumerate(sheet.headers):
-            component, parameter = _split(header)
             if fold(header) == "scenario":
                 self._label = position
-            elif self._names.find(component) is not None:
-                self._add_column(position, component, parameter)
+            elif self._names.find(_split(header)[0]) is not None or self._is_path(header):
+                self._add_column(position)
             elif header and not header.startswith(("#", "Unnamed: ")) and fold(header) not in _REMARKS:
                 if re.fullmatch(r".*\S\.[a-z_]+", header):
                     raise self._unknown_column(position)
@@ -186,20 +188,38 @@ class Scenarios:
 
     def _score(self, texts: list[str]) -> int:
         """Any `x.y` may be a misspelt header, but a title can hold one too: known components count more."""
-        return sum(
-            4 if self._names.find(component) is not None else not re.search("[,;\t]", component)
-            for component, parameter in map(_split, texts)
-            if component and _PARAMETER.fullmatch(parameter)
-        )
 
-    def _add_column(self, position: int, component: str, parameter: str) -> None:
-        column = f"{self._names.find(component)}.{parameter}"
+        def points(text: str) -> int:
+            component, parameter = _split(text)
+            is_like = bool(component and _PARAMETER.fullmatch(parameter))
+            if (is_like and self._names.find(component) is not None) or self._is_path(text):
+                return 4
+            return is_like and not re.search("[,;\t]", component)
+
+        return sum(map(points, texts))
+
+    def _is_path(self, header: str) -> bool:
+        with suppress(ModelError):
+            return bool(self._paths.components(header) and self._paths.resolve(header))
+        return False
+
+    def _column(self, position: int) -> str:
+        try:
+            return self._paths.resolve(self._sheet.headers[position]).text
+        except ModelError as error:
+            raise self._sheet.error(self._sheet.header_row, position, str(error)) from None
+
+    def _add_column(self, position: int) -> None:
+        column = self._column(position)
         if column in self._positions:
             raise self._sheet.error(self._sheet.header_row, position, "this column is given twice")
         self._positions[column] = position
 
     def _unknown_column(self, position: int) -> ModelError:
-        component, _ = _split(self._sheet.headers[position])
+        header = self._sheet.headers[position]
+        if self._paths.components(header):
+            self._column(position)  # raises what is wrong with the rest
+        component, _ = _split(header)
         if component:
             cause = f"the model has no component {component[:60]!r}{suggestion(component, self._names)}"
         else:

@@ -28,6 +28,10 @@ PARTS = "name,law,shape,scale,rate\ncafé,weibull,1.5,1200,\nNA,exponential,,,0.
 SCENARIOS = "café.shape,NA.rate,1.scale\n1.5,0.0002,1200\n2,0.5,30.5\n"
 
 
+def one_part(name):
+    return fr.System(name, fr.Exponential(rate=1))
+
+
 def each_line(change):
     return lambda text: "".join(change(line) + "\n" for line in text.splitlines())
 
@@ -133,7 +137,7 @@ def test_a_parts_sheet_gives_the_same_system_however_it_was_saved(write, form):
 
 @pytest.mark.parametrize("form", FORMS)
 def test_a_scenario_sheet_gives_the_same_values_however_it_was_saved(write, form):
-    sheet = Scenarios(write(FORMS[form](SCENARIOS)), SYSTEM.names)
+    sheet = Scenarios(write(FORMS[form](SCENARIOS)), SYSTEM)
     assert sheet.columns == ("café.shape", "NA.rate", "1.scale")
     assert [scenario.values for scenario in sheet] == [(1.5, 0.0002, 1200), (2, 0.5, 30.5)]
     assert len(sheet) == 2
@@ -226,7 +230,7 @@ def test_a_number_that_became_a_date_is_refused(write):
 def test_a_bad_scenario_fails_alone(write):
     text = "Title\nScenario,a.rate,notes\nlow,1,\n\nworded,fast,\nblank,,\n"
     text += 'vague,"1,200",\nsplit,0,5,x\nhigh,3,ok\n'
-    scenarios = list(Scenarios(write(text), ["a"]))
+    scenarios = list(Scenarios(write(text), one_part("a")))
     assert [scenario[:3] for scenario in scenarios if not scenario.error] == [
         (3, "low", (1,)),
         (9, "high", (3,)),
@@ -251,11 +255,11 @@ def test_a_bad_scenario_fails_alone(write):
 )
 def test_a_bad_scenario_header_is_refused_at_once(write, text, message):
     with pytest.raises(fr.ModelError, match=message):
-        Scenarios(write(text), ["pump"])
+        Scenarios(write(text), one_part("pump"))
 
 
 def test_one_column_keeps_its_decimal_commas(write):
-    assert [s.values for s in Scenarios(write("rx.1.rate\n0,5\n2\n"), ["rx.1"])] == [(0.5,), (2,)]
+    assert [s.values for s in Scenarios(write("rx.1.rate\n0,5\n2\n"), one_part("rx.1"))] == [(0.5,), (2,)]
 
 
 @pytest.mark.parametrize(
@@ -274,19 +278,19 @@ def test_one_column_keeps_its_decimal_commas(write):
 )
 def test_which_rows_are_totals(write, rows, kept):
     text = "scenario,a.rate\n" + rows.replace(" ", "\n").replace("_", " ")
-    assert [value for scenario in Scenarios(write(text), ["a"]) for value in scenario.values] == kept
+    assert [value for scenario in Scenarios(write(text), one_part("a")) for value in scenario.values] == kept
 
 
 def test_a_last_row_without_a_label_may_be_a_total(write):
     with pytest.warns(fr.ModelWarning, match="row 5: this last row is the sum"):
-        assert len(Scenarios(write("scenario,a.rate\nx,1\ny,2\nz,4\n,7\n"), ["a"])) == 4
+        assert len(Scenarios(write("scenario,a.rate\nx,1\ny,2\nz,4\n,7\n"), one_part("a"))) == 4
 
 
 def test_scenarios_stream(write):
     path = write("a.rate,notes\n" + f"0.5,{'x' * 1000}\n" * 3000)
     tracemalloc.start()
     try:
-        total = sum(scenario.values[0] for scenario in Scenarios(path, ["a"]))
+        total = sum(scenario.values[0] for scenario in Scenarios(path, one_part("a")))
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
@@ -315,13 +319,13 @@ def test_any_damage_gives_a_result_or_a_model_error(write, form, start, length, 
     with contextlib.suppress(fr.ModelError):
         assert fr.load(damaged(PARTS), structure=STRUCTURE).system.names == SYSTEM.names
     with contextlib.suppress(fr.ModelError):
-        sheet = Scenarios(damaged(SCENARIOS), SYSTEM.names)
+        sheet = Scenarios(damaged(SCENARIOS), SYSTEM)
         assert [bool(s.error) or len(s.values) == len(sheet.columns) for s in sheet] == [True] * len(sheet)
 
 
 def test_a_numbered_scenario_with_no_values_is_reported_and_not_skipped(tmp_path):
     path = tmp_path / "scenarios.csv"
     path.write_text(",a.rate\n0,1.5\n1,\n2,2.5\n")
-    rows = list(Scenarios(path, ["a"]))
+    rows = list(Scenarios(path, one_part("a")))
     assert [row.values for row in rows] == [(1.5,), (), (2.5,)]
     assert "row 3" in rows[1].error
