@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from fastrel.display.text import printable
+from fastrel.display.text import GREEK, printable
 from fastrel.io.tables.titled import Table
 
 if TYPE_CHECKING:
@@ -30,6 +30,18 @@ _LATEX = str.maketrans(
         "'": r"\textquotesingle{}",
     }
 )
+# The letters and signs of formulas, which pdfLaTeX has only in mathematics.
+_LIKE_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
+_SYMBOLS = GREEK | {"ε": "varepsilon", "ϵ": "epsilon", "φ": "varphi", "ϕ": "phi", "ϑ": "vartheta"}
+_SYMBOLS |= {"ς": "varsigma", "≤": "leq", "≥": "geq", "≠": "neq", "≈": "approx", "∞": "infty", "∆": "Delta"}
+_MATHEMATICS = str.maketrans(
+    {sign: f"$\\{name}$" for sign, name in _SYMBOLS.items()}
+    | {sign: f"$_{plain}$" for sign, plain in zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True)}
+    | {sign: f"$^{plain}$" for sign, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)}
+    | {"−": "$-$", "′": "$'$"}
+    | _LIKE_LATIN
+)
+_GREEK_WORD = re.compile("[ΆΈ-ΐΪ-ΰϊ-ώἀ-ῼ]")  # an accent shows it, and it needs a Greek font
 
 
 def number(value: float) -> str:
@@ -96,7 +108,8 @@ def _markdown(table: Table) -> str:
 
 
 def _latex_text(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", text.translate(_LATEX))
+    text = unicodedata.normalize("NFC", text).translate(_LATEX)
+    return re.sub("-(?=-)", "-{}", text if _GREEK_WORD.search(text) else text.translate(_MATHEMATICS))
 
 
 def _latex_numerals(numerals: list[str]) -> list[str]:
@@ -126,7 +139,7 @@ def _latex(table: Table) -> str:
         lines = [
             r"\begin{table}",
             r"\centering",
-            rf"\caption{{{_latex_text(table.title)}}}",
+            rf"\caption{{{_latex_text(printable(table.title))}}}",
             *lines,
             r"\end{table}",
         ]

@@ -4,12 +4,14 @@ import csv
 import io
 import json
 import math
+import string
 
 import pandas as pd
 import pytest
 
 import fastrel as fr
 from fastrel.io.tables import Table, number, render
+from tests.latex import needs_tex, typeset
 
 NAMES = ["<b>x</b>", "=1+1", "a|b", "50%_&", "$x$", 'a,"b"\r\nc']
 VALUES = [0.1 + 0.2, 1.2345678901234567e-300, math.nan, math.inf, -2.0, 1 - 2**-53]
@@ -71,6 +73,42 @@ def test_latex_shows_names_literally():
         [r"50\%\_\&", r"$\infty$"],
         [r"\$x\$", "-2"],
     ]
+
+
+def test_latex_sets_greek_letters_as_mathematics_but_not_greek_words():
+    frame = pd.DataFrame({"name": ["λ₁ ≤ Α", "αντλία"]})
+    lines = text("latex", Table("", "on β", frame)).splitlines()
+    assert r"\caption{on $\beta$}" in lines
+    assert [line.rstrip("\\ ") for line in lines[7:9]] == [r"$\lambda$$_1$ $\leq$ A", "αντλία"]
+
+
+@pytest.mark.slow
+@needs_tex
+def test_tex_typesets_any_of_these_names(tmp_path):
+    greek = [chr(code) for code in (*range(0x391, 0x3AA), *range(0x3B1, 0x3CA)) if code != 0x3A2]
+    names = [*NAMES, *string.punctuation, "[1]", "*a", "a--b", "!`", r"\end{table}", "^^41", "\x1b[0m", ""]
+    names += [
+        "café",
+        "cafe\u0301",
+        "Größe",
+        "5 µF ±1%",
+        "40 °C",
+        "10 k\u2126",
+        "h⁻¹",
+        "x−y ≥ ∞",
+        "θ′",
+        "ϕϑϵ∆",
+    ]
+    names += ["".join(greek), "λ₁₂", "a–b “c”"]
+    tables = [TABLE, TABLE._replace(frame=TABLE.frame[:0])]
+    tables += [Table("", f"On {name}", pd.DataFrame({name: [name, name]})) for name in names]
+    body = "\\clearpage\n".join(text("latex", table) for table in tables)
+    path = tmp_path / "names.tex"
+    path.write_text(
+        rf"\documentclass{{article}}\begin{{document}}\listoftables {body}\end{{document}}", "utf-8"
+    )
+    typeset(path)
+    assert f"({len(tables) + 1} pages" in typeset(path).replace("\n", "")  # now with the list of captions
 
 
 def test_text_aligns_points_and_wide_letters_and_spells_out_controls():
