@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import logging
+import re
 import sys
 import warnings
 from collections.abc import Iterator
@@ -35,9 +36,10 @@ def write_out(out: str, data: bytes) -> None:
 
 
 def tell(message: str) -> None:
-    """Write one line to standard error."""
+    """Write one line to standard error, and below it any two that point at a mistake in a formula."""
     if sys.stderr:
-        print(f"fastrel: {printable(message)}", file=sys.stderr)
+        lines = message.rsplit("\n", 2) if re.search(r"\n    .*\n +\^\Z", message) else [message]
+        print("fastrel:", "\n".join(map(printable, lines)), file=sys.stderr)
 
 
 class _Notes(logging.Handler):

@@ -3,11 +3,14 @@
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 
+from fastrel.display.defined_laws import named_definitions
 from fastrel.display.diagram import block_diagram
 from fastrel.display.markup import Html, join, table, tag
 from fastrel.display.svg import svg
 from fastrel.display.text import counted, shortened
 from fastrel.lifetimes import Lifetime
+from fastrel.lifetimes.formula import Definition
+from fastrel.lifetimes.laws import as_typed
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.node import Structure
 
@@ -59,21 +62,38 @@ def first_few(items: Iterable[str], count: int) -> str:
     return ", ".join(shown) + (f" and {count - len(shown):,} more" if count > len(shown) else "")
 
 
-def parts_tables(laws: Mapping[str, Lifetime], groups: Sequence[CommonCause], most: int) -> Html:
-    """The lifetimes of the components and any common causes, in at most so many rows each."""
+def parts_tables(
+    laws: Mapping[str, Lifetime], groups: Sequence[CommonCause], most: int, methods: Sequence[object] = ()
+) -> Html:
+    """The lifetimes of the components and any common causes, in at most so many rows each.
+
+    A defined law goes by its name there. Its formula follows, as do those of the laws in `methods`.
+    """
+    defined = named_definitions([laws, groups, methods])
+
+    def short(x: object) -> str:
+        if isinstance(x, Lifetime) and x._kind == "system" and len(names := x._arguments()["laws"]) > 4:
+            return f"a system of {counted(len(names), 'component')}"
+        text = repr(x)
+        for definition, name in defined.items():
+            text = text.replace(definition.call(), name)
+        return shortened(text, 300)
 
     def limited(header: tuple[str, str], rows: Iterable[tuple[str, str]], count: int) -> Html:
         rest = [(f"and {count - most:,} more", "")] if count > most else []
         return table(header, [*itertools.islice(rows, most), *rest], 2)
 
-    parts = ((shortened(name, 200), _described(law)) for name, law in laws.items())
-    causes = ((f"CC {number}", shortened(repr(group), 300)) for number, group in enumerate(groups, 1))
+    parts = ((shortened(name, 200), short(law)) for name, law in laws.items())
+    causes = ((f"CC {number}", short(group)) for number, group in enumerate(groups, 1))
+    formulas = ((shortened(name, 200), _formula(definition)) for definition, name in defined.items())
     return join(
         limited(("Component", "Lifetime"), parts, len(laws)),
         limited(("Common cause", "Model"), causes, len(groups)) if groups else "",
+        limited(("Law", "Formula"), formulas, len(defined)) if defined else "",
     )
 
 
-def _described(law: Lifetime) -> str:
-    names = getattr(law, "names", ())
-    return f"a system of {counted(len(names), 'component')}" if len(names) > 4 else shortened(repr(law), 300)
+def _formula(definition: Definition) -> str:
+    start, end = (each if isinstance(each, str) else as_typed(each) for each in definition.support)
+    support = f", for t from {start} to {end}" if "support" in definition.keywords() else ""
+    return " ".join(f"{definition.role.replace('_', ' ')} = {definition.text}{support}".split())

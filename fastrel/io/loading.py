@@ -56,5 +56,5 @@ def _read_sheet(source: Source, text: str) -> System:
         expression = StructureExpression(text)
     except ModelError as error:
         raise ModelError(f"the structure of {source.label}, {error}") from None
-    structure, laws, unit = read_parts(source, expression)
+    structure, laws, unit = read_parts(source, expression, None, {})
     return System(structure, laws, time_unit=unit)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator
+from keyword import iskeyword
 
 from fastrel.display.text import GREEK
 
@@ -23,8 +24,24 @@ def fold(word: str) -> str:
 
 def find_keyword(word: str, keywords: Iterable[str]) -> str | None:
     """The keyword that `word` spells: `Log Normal` is `lognormal`, and `LogLogistic` is `log_logistic`."""
-    letters = fold(word).replace("_", "")
+    letters = _letters(word)
     return next((keyword for keyword in keywords if keyword.replace("_", "") == letters), None)
+
+
+def find_name(word: str, names: Collection[str]) -> str | None:
+    """The same for names that users chose, of which several may be spelt alike."""
+    found = [word] if word in names else [name for name in names if _letters(name) == _letters(word)]
+    return found[0] if len(found) == 1 else None
+
+
+def _letters(word: str) -> str:
+    return fold(word).replace("_", "")
+
+
+def as_written(parameter: str) -> str:
+    """A parameter as its formula has it: `lambda`, which Python calls `lambda_`."""
+    plain = parameter.removesuffix("_")
+    return plain if iskeyword(plain) else parameter
 
 
 def _parameter_keys(word: str) -> tuple[str, ...]:

@@ -36,6 +36,8 @@ def check_top(top: Any) -> int:
 def designs_to_draw(given: Any, top: Any) -> tuple[list[Design], str]:
     """The designs to draw, in the order given, and a note if that is not all of them."""
     most = check_top(top)
+    if isinstance(given, Lifetime):  # first, since a defined law's parameters may have any names
+        return [Design("", "", given)], ""
     if hasattr(given, "columns"):
         raise ModelError("curves are drawn from a Study or from lifetimes, not from a table")
     if isinstance(given, list | tuple):

@@ -39,7 +39,8 @@ def all_tables(comparison: Comparison, curves: Curves | None) -> Html:
 
 
 def parts(comparison: Comparison) -> Html:
-    return parts_tables(comparison.system.laws, comparison.system.common_cause, _MOST_ROWS)
+    system = comparison.system
+    return parts_tables(system.laws, system.common_cause, _MOST_ROWS, comparison.study.methods)
 
 
 def when(comparison: Comparison) -> str:

@@ -18,6 +18,7 @@ from pandas.testing import assert_frame_equal
 import fastrel as fr
 import fastrel.cli.batch
 from fastrel.cli import main
+from tests.paths import DATA
 
 distributed = pytest.importorskip("distributed")
 pytestmark = pytest.mark.slow
@@ -70,6 +71,15 @@ def cluster(tmp_path, monkeypatch):
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_workers_take_a_defined_law_and_a_nested_parameter(cluster):
+    study = fr.load(DATA / "format_1_defined_laws.toml")
+    study = fr.Study(fr.System("plant", study.system), methods=fr.Hot())
+    cases = {"plant.pump.lambda": [0.1, 0.2, 0.3]}
+    table = fr.sweep(study, cases, executor=cluster.client)
+    assert_frame_equal(table, fr.sweep(study, cases), check_exact=True)
+    assert table.mttf.nunique() == 3
 
 
 def test_a_worker_killed_in_the_middle_changes_nothing(cluster, local_result):

@@ -22,18 +22,21 @@ class Watch:
 
 sys.meta_path.insert(0, Watch())
 """
-MODEL = """structure = "series(a, parallel(b, c), d)"
+MODEL = """structure = "series(a, parallel(b, c), d, e)"
+[laws.chen]
+cumulative_hazard = "lambda*(exp(t^beta) - 1)"
 [components]
 a = { law = "weibull", shape = 2, scale = 1 }
 b = { law = "exponential", rate = 0.5 }
 c = { law = "system", structure = "series(x, y)", components = { law = "rayleigh", scale = 2 } }
 d = { law = "reduced", of = { law = "weibull", shape = 1.5, scale = 9 }, factor = 0.5 }
+e = { law = "duplicated", of = { law = "chen", lambda = 0.1, beta = 0.7 } }
 [study]
 improve = [["a"], ["c"]]
 levels = [0.5]
 """
 # The rows are good, out of range, unreadable, and good.
-SHEET = "a.shape,b.rate,d.factor\n2,1,1\n-1,1,-1\nx,1,1\n3,2,0.2\n"
+SHEET = "a.shape,b.rate,d.factor,e.of.lambda\n2,1,1,1\n-1,1,-1,1\nx,1,1,1\n3,2,0.2,2\n"
 TABLES = """
 tables = ["crossings", "mttf", "fractiles", "sref", "mref", "survival"]
 """

@@ -241,3 +241,9 @@ def test_a_list_of_lifetimes_is_drawn_and_numbered():
 def test_curves_are_not_drawn_from_a_table():
     with pytest.raises(fr.ModelError, match="not from a table"):
         plot.survival(fr.Study(fr.System("a", UNIT)).survival([1, 2]))
+
+
+def test_the_curve_of_a_defined_law(ax):
+    law = fr.define_law(cumulative_hazard="items*t^columns")(items=2, columns=3)
+    times, heights = plot.survival(law, ax=ax).lines[0].get_data()
+    assert_allclose(heights, np.exp(-2 * np.asarray(times) ** 3), rtol=1e-12)

@@ -236,3 +236,24 @@ def test_a_page_is_not_written_under_the_name_of_another_format(tmp_path, capsys
     assert main(["report", str(model), "--out", str(out)]) == 1
     assert "HTML page, not a .pdf file" in capsys.readouterr().err
     assert not out.exists()
+
+
+def test_a_defined_laws_formula_is_given_once_and_stays_text():
+    named = fr.define_law(cumulative_hazard="lambda*t^2", name="<i>L</i>")
+    bounded = fr.define_law(cdf="t/names", support=(0, "names"))
+    switch = fr.define_law(cumulative_hazard="0.125*t")()
+    laws = {"a": named(lambda_=1), "b": fr.Standby([named(lambda_=2)] * 2), "c": bounded(names=3)}
+    study = fr.Study(fr.System(fr.series(*laws), laws), improve="a", methods=fr.Switched(switch), levels=0.5)
+    for html in (page(study), study._repr_html_()):
+        elements = Page(html).elements
+        rows = ["".join(text) for tag, _, text in elements if tag == "tr"]
+        assert "i" not in [tag for tag, _, _ in elements]
+        assert {
+            "a|<i>L</i>(lambda_=1)|",
+            "b|Standby([<i>L</i>(lambda_=2)] * 2)|",
+            "c|law_1(names=3)|",
+            "<i>L</i>|cumulative hazard = lambda*t^2|",
+            "law_1|cdf = t/names, for t from 0 to names|",
+        } <= set(rows)
+        assert html.count("lambda*t^2") == 1
+    assert page(study).count("0.125*t") == 1

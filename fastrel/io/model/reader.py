@@ -7,19 +7,22 @@ needs nothing here. Values are checked by those classes; this module adds the pl
 import functools
 import inspect
 import os
+import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar
 
-from fastrel._checks import level, suggestion
+from fastrel._checks import level, number, suggestion
 from fastrel._errors import ModelError
 from fastrel._units import time_unit
 from fastrel.equivalence import METHODS, Method, Study
 from fastrel.equivalence.sets import check_set
 from fastrel.io.model.document import Document, Keys
 from fastrel.io.sheets.parts import read_parts
+from fastrel.io.sheets.parts.law_columns import built_in_kind
 from fastrel.io.source import Source
-from fastrel.io.spelling import find_keyword, first_mentioned
+from fastrel.io.spelling import as_written, find_name, find_parameter, first_mentioned
 from fastrel.lifetimes import KINDS, Lifetime
+from fastrel.lifetimes.formula import FormulaLaw, define_law
 from fastrel.structure import CommonCause, Structure
 from fastrel.structure.expression import StructureExpression
 from fastrel.structure.names import unknown_component
@@ -31,6 +34,7 @@ FORMAT = 1
 _SYSTEM_KEYS = ("structure", "components", "common_cause", "time_unit")
 _STUDY_KEYS = ("improve", "reduce", "levels", "fractile_scale", "methods", "on")
 _LIFETIME_KEYS = ("of", "law", "laws", "units", "dormant")  # `switch` may also be a probability
+_DEFINITION_KEYS = tuple(inspect.signature(define_law).parameters)
 _signature: Callable[[type], inspect.Signature] = functools.cache(inspect.signature)
 
 
@@ -44,18 +48,28 @@ def parameters(cls: type) -> dict[str, inspect.Parameter]:
     return {renamed.get(name, name): each for name, each in _signature(cls).parameters.items()}
 
 
+def parameter_keys(cls: type[FormulaLaw]) -> dict[str, str]:
+    """The key in files of each parameter of a defined law."""
+    if {"law", "law_"} <= set(cls._names):
+        raise ModelError("a file calls the parameter law `law_`, so a formula cannot have both; rename one")
+    return {name: "law_" if name == "law" else as_written(name) for name in cls._names}
+
+
 class _Reader:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._error = document.error
         self._built: dict[tuple[str, str | None], Lifetime] = {}  # equal standby groups are convolved once
         self._unit: str | None = None  # of the system that is being read: any sheet inside is converted to it
+        self._defined: dict[str, type[FormulaLaw]] = {}
+        self._kinds: dict[str, type[Lifetime]] = dict(KINDS)
 
     def study(self) -> Study:
         tree = self._document.tree
         if isinstance(tree, dict) and tree.get("format") is not None:  # a newer format may have other keys
             self._check_format(tree["format"])
-        tree = self._table((), tree, ("format", *_SYSTEM_KEYS, "study"))
+        tree = self._table((), tree, ("format", *_SYSTEM_KEYS, "laws", "study"))
+        self._define_laws(tree.get("laws", {}))
         system = self._system((), tree)
         self._unit = system.time_unit
         given = self._table(("study",), tree.get("study", {}), _STUDY_KEYS)
@@ -89,6 +103,37 @@ class _Reader:
                 "upgrade fastrel",
             )
 
+    def _define_laws(self, given: Any) -> None:
+        if not isinstance(given, dict):
+            raise self._error(
+                ("laws",), f"must hold a table for each law, such as [laws.chen], not {given!r:.60}"
+            )
+        for name, definition in given.items():
+            self._kinds[name] = self._defined[name] = self._definition(("laws", name), name, definition)
+
+    def _definition(self, keys: Keys, name: str, given: Any) -> type[FormulaLaw]:
+        if name in _DEFINITION_KEYS and not isinstance(given, dict):
+            raise self._error(keys, "a law needs a name: head its table as in [laws.chen]")
+        if kind := built_in_kind(name):
+            raise self._error(keys, f"this is a name of the built-in law {kind}; choose another")
+        if not name.strip():
+            raise self._error(keys, "a law's name cannot be empty")
+        table = self._table(keys, given, _DEFINITION_KEYS)
+        keywords: dict[str, Any] = {"name": name} | table
+        if keywords["name"] == "":
+            del keywords["name"]
+        try:
+            cls = define_law(**keywords)
+            parameter_keys(cls)
+        except ModelError as error:
+            cause = str(error).removeprefix("define_law: ")
+            at = re.match(r"column (\d+) of the (\w+)", cause)
+            blamed = at[2] if at else first_mentioned(table, " ".join(cause.split()[:2]))
+            text = table.get(blamed or "")
+            newlines = text.count("\n", 0, int(at[1]) - 1) if at and isinstance(text, str) else 0
+            raise self._error((*keys, blamed) if blamed else keys, cause, newlines) from None
+        return cls
+
     def _set(self, keys: Keys, names: Any, system: System) -> tuple[str, ...]:
         try:
             return check_set(system, "", self._plain(keys, names))
@@ -106,7 +151,7 @@ class _Reader:
         laws: Lifetime | dict[str, Lifetime]
         if isinstance(given, str):
             structure, laws, unit = read_parts(
-                self._sheet((*keys, "components"), given), expression, self._unit
+                self._sheet((*keys, "components"), given), expression, self._unit, self._defined
             )
         else:
             listed = given if isinstance(given, dict) and not _is_lifetime(given) else None
@@ -138,7 +183,7 @@ class _Reader:
                 cause = str(unknown_component(name, missing or names))
                 if any(other.startswith(name + ".") for other in missing):
                     cause += " (a name that has a dot must be quoted)"
-                elif name in (*_SYSTEM_KEYS, "format", *_STUDY_KEYS):
+                elif name in (*_SYSTEM_KEYS, "format", "laws", *_STUDY_KEYS):
                     cause += " (a key belongs to the last [table] above it)"
                 elif missing and not suggestion(name, missing):
                     cause += f", and its component {missing[0]!r:.60} has no law"
@@ -165,13 +210,29 @@ class _Reader:
             raise self._error(keys, f"must be a lifetime such as {example}, not {given!r:.60}")
         spelling = repr(given), self._unit
         if spelling not in self._built:
-            cls = self._choose(keys, given, "law", KINDS)
-            table = self._table(keys, given, ("law", *(_SYSTEM_KEYS if cls is System else parameters(cls))))
-            del table["law"]
-            self._built[spelling] = (
-                self._system(keys, table) if cls is System else self._build(keys, cls, table)
-            )
+            self._built[spelling] = self._new_lifetime(keys, given)
         return self._built[spelling]
+
+    def _new_lifetime(self, keys: Keys, given: dict[str, Any]) -> Lifetime:
+        cls = self._choose(keys, given, "law", self._kinds)
+        if issubclass(cls, FormulaLaw):
+            return self._defined_law(keys, cls, given)
+        table = self._table(keys, given, ("law", *(_SYSTEM_KEYS if cls is System else parameters(cls))))
+        del table["law"]
+        return self._system(keys, table) if cls is System else self._build(keys, cls, table)
+
+    def _defined_law(self, keys: Keys, cls: type[FormulaLaw], given: dict[str, Any]) -> Lifetime:
+        """Its parameters are all numbers, even one that is called `units` or `switch`."""
+        key_of = parameter_keys(cls)
+        spelt = {key: name for key in given if key != "law" and (name := find_parameter(key, cls._names))}
+        key_of |= {name: key for key, name in spelt.items()}
+        for key, name in spelt.items():
+            if key != key_of[name]:
+                raise self._error((*keys, key_of[name]), f"this is given twice, also as {key!r}")
+        table = self._table(keys, given, ("law", *key_of.values()))
+        self._require(keys, table, key_of.values())
+        values = {name: self._at((*keys, key), number, key, table[key]) for name, key in key_of.items()}
+        return self._at(keys, cls, **values)
 
     def _method(self, keys: Keys, given: Any, system: System) -> Method:
         if isinstance(given, str):
@@ -225,7 +286,7 @@ class _Reader:
         """The class that `table` names under `key`."""
         self._require(keys, table, (key,))
         word = table[key]
-        kind = (word if word in kinds else find_keyword(word, kinds)) if isinstance(word, str) else None
+        kind = find_name(word, kinds) if isinstance(word, str) else None
         if kind is None:
             hint = suggestion(str(word)[:60], kinds) or f"; there are {', '.join(kinds)}"
             raise self._error((*keys, key), f"unknown {key} {word!r:.60}{hint}")

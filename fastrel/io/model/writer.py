@@ -1,16 +1,20 @@
 """Writes a study or a system as a model file. The standard library has no TOML writer, so here is one."""
 
 import json
+import math
 import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fastrel._errors import ModelError
 from fastrel._limits import MAX_EXPRESSION_NESTING, MAX_FILE_BYTES, MAX_FILE_NESTING
+from fastrel.display.defined_laws import named_definitions
 from fastrel.equivalence import Method, Study
 from fastrel.io.model.document import BARE_KEY
-from fastrel.io.model.reader import FORMAT, parameters
+from fastrel.io.model.reader import FORMAT, parameter_keys, parameters
+from fastrel.io.sheets.parts.law_columns import built_in_kind
 from fastrel.lifetimes import Lifetime, Missing
+from fastrel.lifetimes.formula import Definition, FormulaLaw
 from fastrel.structure import CommonCause, Structure
 from fastrel.structure.expression import parse_structure
 from fastrel.structure.writing import expression
@@ -27,10 +31,13 @@ def model_file(x: Study | System, path: str) -> bytes:
             raise ModelError(f"a model file holds a Study or a System, not {x!r:.60}")
         if suffix in (".xml", ".csv", ".tsv", ".xlsx", ".yaml", ".yml"):
             raise ModelError("a model file is TOML or JSON; end its name in .toml or .json")
-        tree = {"format": FORMAT, **_system_keys(x if isinstance(x, System) else x.system)}
+        system, methods = (x, ()) if isinstance(x, System) else (x.system, x.methods)
+        names = named_definitions([system, methods], built_in_kind)
+        laws = {name: _definition_keys(definition, name) for definition, name in names.items()}
+        tree = {"format": FORMAT, **({"laws": laws} if laws else {}), **_system_keys(system)}
         if isinstance(x, Study):
             tree["study"] = _study_keys(x)
-        text = _Json().file(tree) if suffix == ".json" else _Toml().file(tree)
+        text = (_Json if suffix == ".json" else _Toml)(names).file(tree)
         try:
             data = text.encode()
         except UnicodeEncodeError as error:
@@ -44,6 +51,16 @@ def model_file(x: Study | System, path: str) -> bytes:
 def _check_size(size: int) -> None:
     if size > MAX_FILE_BYTES:
         raise ModelError(f"the file would be larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+
+
+def _definition_keys(definition: Definition, key: str) -> dict[str, Any]:
+    """A law is called by its key unless it has a `name`, which is empty for a law that has none."""
+    keys = definition.keywords() | {"name": definition.name or ""}
+    if "support" in keys:  # JSON has no infinite number
+        keys["support"] = [str(end) if end in (math.inf, -math.inf) else end for end in definition.support]
+    if definition.name == key:
+        del keys["name"]
+    return keys
 
 
 def _system_keys(system: System) -> dict[str, Any]:
@@ -90,7 +107,8 @@ class _Writer:
 
     assignment: str
 
-    def __init__(self) -> None:
+    def __init__(self, names: Mapping[Definition, str]) -> None:
+        self._names = names
         # A shared lifetime is spelled out at each use, so this is what finds exponential growth at once.
         self._written: dict[tuple[int, int], str] = {}
 
@@ -99,6 +117,9 @@ class _Writer:
 
     def inline(self, x: Any, depth: int) -> str:
         """`x`, which lies inside `depth` brackets."""
+        if isinstance(x, FormulaLaw):
+            values = {key: x._given[name] for name, key in parameter_keys(type(x)).items()}
+            return self.inline({"law": self._names[x._definition], **values}, depth)
         if isinstance(x, Lifetime):
             if (id(x), depth) not in self._written:
                 self._written[id(x), depth] = self.inline(_plain(x), depth)
@@ -142,6 +163,8 @@ class _Toml(_Writer):
     def file(self, tree: dict[str, Any]) -> str:
         opening = {key: tree[key] for key in ("format", "time_unit", "structure") if key in tree}
         lines = list(self.items(opening, 1))
+        for name, definition in tree.get("laws", {}).items():
+            lines += ["", f"[laws.{self.key(name)}]", *self.items(definition, 3)]
         lines += ["", "[components]", *self.items(tree["components"], 2)]
         for group in tree.get("common_cause", ()):
             lines += ["", "[[common_cause]]", *self.assignments(_plain(group), 3)]

@@ -2,10 +2,12 @@
 
 `finding` finds the list in its file, `rows` its parts and `columns` what is said of them. Then `law_columns`
 gives each row its law, `cell_units` gives each number its unit, and `components` puts them together.
+`defined_laws` reads the rows whose laws come from the model file.
 """
 
 import decimal
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from fastrel._checks import suggestion
@@ -13,6 +15,7 @@ from fastrel._errors import ModelError, warn
 from fastrel.io.sheets.parts.cell_units import Units
 from fastrel.io.sheets.parts.columns import Columns
 from fastrel.io.sheets.parts.components import Lifetimes
+from fastrel.io.sheets.parts.defined_laws import PLAIN, DefinedRows
 from fastrel.io.sheets.parts.finding import find_table
 from fastrel.io.sheets.parts.law_columns import Form, Forms, mark_law_column
 from fastrel.io.sheets.parts.rows import Line, Lines
@@ -21,6 +24,7 @@ from fastrel.io.source import Source
 from fastrel.io.spelling import Spellings
 from fastrel.lifetimes import Lifetime
 from fastrel.lifetimes.derived import one_part
+from fastrel.lifetimes.formula import FormulaLaw
 from fastrel.structure import Structure
 from fastrel.structure.expression import StructureExpression
 
@@ -34,18 +38,37 @@ class Parts(NamedTuple):
     time_unit: str | None
 
 
-def read_parts(source: Source, expression: StructureExpression, time_unit: str | None = None) -> Parts:
+def read_parts(
+    source: Source,
+    expression: StructureExpression,
+    time_unit: str | None,
+    defined: Mapping[str, type[FormulaLaw]],
+) -> Parts:
     """The structure of `expression` and the lifetimes of its parts, in `time_unit` if one is given."""
     names = Spellings(expression.names)
     table = find_table(source, names, expression.has_rest)
     sheet = table.sheet
-    mark_law_column(table)
+    mark_law_column(table, defined)
+    defined_rows = DefinedRows(table, defined)
     parts = Lines(table, names, expression.has_rest)
-    columns = Columns(table, [line.row for line in parts.lines], parts.column, expression.has_rest)
-    forms = Forms(sheet, columns)
-    lines = [(line, forms.of(line.row)) for line in parts.lines]
+    rows = [line.row for line in parts.lines]
+    ready = {
+        line.row.number: Form("", {}, {}, [], [], law)
+        for line in parts.lines
+        if (law := defined_rows.law(line))
+    }
+    columns = Columns(table, rows, parts.column, expression.has_rest, bool(ready))
+    forms = Forms(sheet, columns, defined)
+    lines = [(line, ready.get(line.row.number) or forms.of(line.row)) for line in parts.lines]
 
     units = Units(sheet, columns, ((line.row, form.dimensions) for line, form in lines), time_unit)
+    if ready and (others := units.converted()):
+        raise sheet.error(
+            min(ready),
+            columns.law or 0,
+            f"other rows are converted from {others[0]} to {units.time_unit}, and this one cannot be: "
+            f"{PLAIN}; give the sheet and the model one unit",
+        )
     numbers = {line.row.number for line in parts.lines}
     units.check_remarks(
         [*sheet.titles, *(row for row in table.rows if row.number not in numbers)],

@@ -47,6 +47,11 @@ class Units:
             except ModelError as error:
                 raise sheet.error(*place, f"{error}; give all lives in one kind of unit") from None
 
+    def converted(self) -> list[str]:
+        """The units of time in the sheet that are not the model's. A rate in FIT is one in hours."""
+        multiples = [f"{10**power:,} {base}" for base, power, its in self._seen if power and its > 0]
+        return [base for base in self._bases if base != self.time_unit] + multiples
+
     def factor(self, row: Row, column: int, dimensions: Dimensions) -> Decimal:
         """What a number in this cell is multiplied by to be in the unit of the model."""
         if not self._seen:

@@ -45,9 +45,11 @@ def is_blank(cell: object) -> bool:
 class Columns:
     """The columns that matter to the parts in `rows`, whose names are in the column `name`."""
 
-    def __init__(self, table: PartsTable, rows: list[Row], name: int, takes_all: bool) -> None:
+    def __init__(
+        self, table: PartsTable, rows: list[Row], name: int, takes_all: bool, has_defined_laws: bool
+    ) -> None:
         self._table, self._sheet, self._rows = table, table.sheet, rows
-        self._name, self._takes_all = name, takes_all
+        self._name, self._takes_all, self._has_defined_laws = name, takes_all, has_defined_laws
         self.headers = headers = table.headers
         self.law = next(iter(table.columns("law")), None)
         self.quantities = [column for column in table.columns("quantity") if headers[column].is_clear]
@@ -219,7 +221,7 @@ class Columns:
                 return bool(numbers)
             case "age":  # which means nothing at a constant rate
                 wears = any(self.headers[each].word not in ("rate", "mean") for each in self.parameters)
-                return wears and bool(numbers - {"0"})
+                return (wears or self._has_defined_laws) and bool(numbers - {"0"})
             case "count":  # unless it numbers the lines
                 is_numbering = numbers == {str(line + 1) for line in range(len(self._rows))}
                 return bool(numbers - {"1"}) and not is_numbering and not self.quantities

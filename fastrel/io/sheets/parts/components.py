@@ -100,6 +100,8 @@ class Lifetimes:
             warn(f"{self._sheet.place(row, column)}: {message}, here and in any other such row")
 
     def _law(self, row: Row, form: Form, quantity: int) -> Lifetime:
+        if form.law is not None:
+            return form.law
         if form.kind == "exponential" and form.columns:
             given = self._constant_rate(row, form, quantity)
         else:

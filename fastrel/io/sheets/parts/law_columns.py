@@ -1,6 +1,7 @@
 """Which law a row of a parts list has, and which of its cells gives which parameter."""
 
 import re
+from collections.abc import Collection
 from itertools import chain
 from typing import NamedTuple
 
@@ -14,8 +15,8 @@ from fastrel.io.sheets.parts.finding import PartsTable
 from fastrel.io.sheets.parts.headers import LAW_CLASSES, Header
 from fastrel.io.sheets.parts.words import LAWS, LETTERS
 from fastrel.io.sheets.sheet import Sheet
-from fastrel.io.spelling import find_keyword
-from fastrel.lifetimes import KINDS
+from fastrel.io.spelling import find_keyword, find_name
+from fastrel.lifetimes import KINDS, Lifetime
 
 _KEYWORDS = {kind: kind for kind in LAW_CLASSES} | {
     re.sub(r"\W", "", word.casefold()): kind for kind, words in LAWS.items() for word in words
@@ -35,17 +36,24 @@ class Form(NamedTuple):
     dimensions: Dimensions
     unused: list[int]  # those that hold something which the law does not take
     lookalikes: list[tuple[int, str]]  # columns that may be meant for a parameter that is not given
+    law: Lifetime | None = None  # if the model file defines it; then the rest is empty
 
 
 def find_law(word: str) -> str | None:
     return _KEYWORDS.get(find_keyword(re.sub(r"\W", "", word), _KEYWORDS) or "")
 
 
-def mark_law_column(table: PartsTable) -> None:
+def built_in_kind(word: str) -> str | None:
+    """The kind of lifetime that `word` spells, in a sheet or in a model file."""
+    return find_law(word) or find_keyword(word, KINDS)
+
+
+def mark_law_column(table: PartsTable, defined: Collection[str]) -> None:
     """A column that holds the names of laws is the law column, whatever its header: Type, say, or Model."""
     named = table.columns("law")
     for column in named if len(named) > 1 else ():  # a Distribution may also be of goods
-        if not any(find_law(word) for word in {as_text(row.cells[column]) for row in table.rows}):
+        words = {as_text(row.cells[column]) for row in table.rows}
+        if not any(find_law(word) or find_name(word, defined) for word in words):
             table.headers[column] = Header()
     if named:
         return
@@ -53,7 +61,7 @@ def mark_law_column(table: PartsTable) -> None:
     for column in table.columns(""):
         words = {as_text(row.cells[column]) for row in rows} - {""}
         if not table.sheet.headers[column].startswith("#") and any(
-            find_law(w) == w.casefold() for w in words
+            find_law(w) == w.casefold() or find_name(w, defined) for w in words
         ):
             table.headers[column] = Header("law")
             return
@@ -77,8 +85,8 @@ def _lacks(kind: str, given: set[str | None]) -> bool:
 class Forms:
     """Finds the form of each row, and refuses cells that its law would leave unused."""
 
-    def __init__(self, sheet: Sheet, columns: Columns) -> None:
-        self._sheet, self._columns = sheet, columns
+    def __init__(self, sheet: Sheet, columns: Columns, defined: Collection[str]) -> None:
+        self._sheet, self._columns, self._defined = sheet, columns, defined
         self._words = {column: columns.headers[column].word for column in columns.parameters}
         self._known: dict[tuple[object, ...], Form] = {}
 
@@ -131,7 +139,7 @@ class Forms:
         if find_keyword(word, KINDS):
             cause = f"a sheet cannot hold the law {word!r}; write the components in a model file"
         else:
-            cause = f"unknown law {word[:60]!r}{suggestion(word, LAW_CLASSES)}"
+            cause = f"unknown law {word[:60]!r}{suggestion(word, [*LAW_CLASSES, *self._defined])}"
         raise self._sheet.error(row.number, self._columns.law or 0, cause if word else "the cell is empty")
 
     def _taken(self, kind: str, columns: list[int]) -> dict[int, str]:
