@@ -133,6 +133,7 @@ def test_a_law_that_no_file_can_hold_is_refused():
     [
         "name,law,lambda,beta / a,chen,0.1,0.7",
         "Parts list / Tag;Distribution;Beta;λ;Notes / a;CHEN;0,7;0,1;new / # b;other;;;",
+        "Name,Law,lambda [-],beta / ,,,- / a,chen,0.1,0.7",
         "Name,Type,lambda_,β / a,Chen,0.1,0.7",
     ],
 )

@@ -20,6 +20,7 @@ from fastrel.lifetimes import Lifetime
 from fastrel.lifetimes.formula import FormulaLaw
 
 PLAIN = "the parameters of a defined law are plain numbers in the model's unit of time"
+_NO_UNIT = re.compile(r" ?[(\[]?[-–—][)\]]?$")  # as in beta [-]
 
 
 class DefinedRows:
@@ -47,7 +48,9 @@ class DefinedRows:
     def _headed(self, law: str) -> dict[str, list[int]]:
         """The columns of each parameter. A header that spells one parameter better is not another's."""
         names, found = self._laws[law]._names, {}
-        headers = {each: text for each, text in enumerate(self._sheet.headers) if each != self._law}
+        headers = {
+            each: _NO_UNIT.sub("", text) for each, text in enumerate(self._sheet.headers) if each != self._law
+        }
         for name in names:
             own = {text for text in headers.values() if nearest_spellings(text, names, True) == [name]}
             best = nearest_spellings(as_written(name), own, True)
