@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.latex import needs_tex, typeset
 from tests.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -53,6 +54,22 @@ def test_examples_run(page, tmp_path, monkeypatch):
         pytest.importorskip(package)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
+    run_examples(page)
+
+
+@pytest.mark.slow
+@needs_tex
+def test_the_paper_is_typeset_from_its_own_page(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run_examples(ROOT / "docs" / "your-own-law.md")
+    typeset(tmp_path / "paper.tex")
+    log = typeset(tmp_path / "paper.tex")
+    assert not re.search("Overfull|LaTeX Warning", log), log
+    captions = re.findall(r"\\numberline \{\d\}\{\\ignorespaces (\w+)", Path("paper.aux").read_text())
+    assert captions == ["Factors", "Mean", "Fractiles", "Survival", "Mean"]
+
+
+def run_examples(page):
     names = {"__name__": "manual"}
     for block in examples(page):
         if block["file"]:
