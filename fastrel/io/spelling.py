@@ -2,7 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from keyword import iskeyword
+
+from fastrel.display.text import GREEK
 
 # `Total pressure sensor` and `flow_total` are not among these: they may well be parts.
 _TOTAL = re.compile(
@@ -11,6 +14,7 @@ _TOTAL = re.compile(
     |(?:sum|summe|gesamt|σ|∑)\W*)""",
     re.IGNORECASE | re.VERBOSE | re.DOTALL,
 )
+_SPELLED_OUT = str.maketrans(GREEK)
 
 
 def fold(word: str) -> str:
@@ -20,8 +24,44 @@ def fold(word: str) -> str:
 
 def find_keyword(word: str, keywords: Iterable[str]) -> str | None:
     """The keyword that `word` spells: `Log Normal` is `lognormal`, and `LogLogistic` is `log_logistic`."""
-    letters = fold(word).replace("_", "")
+    letters = _letters(word)
     return next((keyword for keyword in keywords if keyword.replace("_", "") == letters), None)
+
+
+def find_name(word: str, names: Collection[str]) -> str | None:
+    """The same for names that users chose, of which several may be spelt alike."""
+    found = [word] if word in names else [name for name in names if _letters(name) == _letters(word)]
+    return found[0] if len(found) == 1 else None
+
+
+def _letters(word: str) -> str:
+    return fold(word).replace("_", "")
+
+
+def as_written(parameter: str) -> str:
+    """A parameter as its formula has it: `lambda`, which Python calls `lambda_`."""
+    plain = parameter.removesuffix("_")
+    return plain if iskeyword(plain) else parameter
+
+
+def _parameter_keys(word: str) -> tuple[str, ...]:
+    """Ever looser forms of a parameter: `lambda` is `lambda_`, then also `λ`, and at last `Lambda`."""
+    plain = unicodedata.normalize("NFKC", word).strip().removesuffix("_")
+    return word, plain, plain.translate(_SPELLED_OUT), fold(plain), fold(plain.translate(_SPELLED_OUT))
+
+
+def nearest_spellings(word: str, names: Collection[str], any_case: bool) -> list[str]:
+    """Those of `names` that spell the parameter `word`, and most exactly: a law may have both a and A."""
+    for level, key in enumerate(_parameter_keys(word)[: None if any_case else 3]):
+        if found := [name for name in names if _parameter_keys(name)[level] == key]:
+            return found
+    return []
+
+
+def find_parameter(word: str, names: Collection[str], any_case: bool = False) -> str | None:
+    """The one of `names` that `word` spells, if there is no doubt."""
+    found = [word] if word in names else nearest_spellings(word, names, any_case)
+    return found[0] if len(found) == 1 else None
 
 
 class Spellings:
