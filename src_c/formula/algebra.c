@@ -6,7 +6,7 @@
 #include "base/hash.h"
 
 /* The depth bounds every recursion over the nodes. Like terms are not sought in longer sums. */
-enum { MOST_NODES = 100000, DEEPEST = 2500, MOST_TERMS = 32 };
+enum { MOST_NODES = 100000, MOST_STEPS = 3000000, DEEPEST = 2500, MOST_TERMS = 32 };
 
 static bool is_signed(fr_sign sign) { return sign == FR_PLUS || sign == FR_MINUS; }
 static fr_node_kind kind_of(const fr_algebra *g, fr_id id) { return g->nodes.at[id].kind; }
@@ -33,7 +33,7 @@ static fr_id *place_of(const fr_algebra *g, const fr_expression_node *node)
 
 static bool make_room(fr_algebra *g, int depth)
 {
-    if (g->nodes.count >= MOST_NODES || depth > DEEPEST)
+    if (g->nodes.count >= MOST_NODES || ++g->steps > MOST_STEPS || depth > DEEPEST)
         return fr_fail(g->call, FASTREL_LIMIT, "the formula is too large to be compiled");
     if (g->table_size < 2 * (g->nodes.count + 1)) {
         size_t size = fr_table_size(g->nodes.count + 48);
@@ -403,6 +403,8 @@ static fr_id log_of(fr_algebra *g, fr_sign sign, fr_id id)
 {
     fr_expression_node node = fr_node_of(g, id);
     fr_id a = node.in[0], b = node.in[1];
+    if (g->call->status != FASTREL_OK)
+        return FR_NOUGHT;
     if (node.kind == FR_EXP_OF && sign == FR_PLUS)
         return a;
     if (node.kind == FR_POWER && node.varies && node.sign == FR_PLUS && sign == FR_PLUS)
@@ -444,6 +446,6 @@ fr_id fr_combined(fr_algebra *g, fr_node_kind kind, const fr_id in[FR_MOST_INPUT
 
 fr_id fr_log_beta(fr_algebra *g, fr_id a, fr_id b)
 {
-    fr_id gammas = fr_times(g, fr_of(g, FR_GAMMA_OF, a), fr_of(g, FR_GAMMA_OF, b));
-    return fr_of(g, FR_LOG_OF, fr_over(g, gammas, fr_of(g, FR_GAMMA_OF, fr_plus(g, a, b))));
+    fr_id first = fr_of(g, FR_LOG_GAMMA, a), both = fr_plus(g, first, fr_of(g, FR_LOG_GAMMA, b));
+    return fr_minus(g, both, fr_of(g, FR_LOG_GAMMA, fr_plus(g, a, b)));
 }

@@ -11,7 +11,7 @@ typedef struct fr_algebra {
     fr_expressions nodes;
     fr_precise precise; /* for the constants, and for a look at any other node */
     fr_id *table;       /* finds a node by its contents */
-    size_t table_size;
+    size_t table_size, steps;
 } fr_algebra;
 
 /* Ending it frees all but the nodes, which are the caller's even after a failure. */

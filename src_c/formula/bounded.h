@@ -134,8 +134,8 @@ static inline bounded b_log_gammaincc(const fr_law *law, bounded shape, bounded 
     vd blur = share_of(a.error, x) + shape.error / shape.value * (2 + magnitude(logs.high - log(law->p[0])));
     vd depth = most(ZERO, -v_log(cum_hazard + DBL_MIN)), start = splat(24 + 4 * sqrt(law->p[0]));
     vd own = least(cum_hazard, ONE) * (start + 6 * depth) + 5 * cum_hazard + FR_UNDERFLOW;
-    return (bounded){-cum_hazard, choose(usable, rate * x * if_small(blur * (1 + shape.value)) / (1 + shape.value) + own,
-                                         INF)};
+    usable &= below(if_small(blur * (1 + shape.value)), INF);
+    return (bounded){-cum_hazard, choose(usable, rate * x * blur + own, INF)};
 }
 
 /* The smaller tail is x^a y^b / (a B(a, b)) over a continued fraction, which is summed by Lentz's method. */

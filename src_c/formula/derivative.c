@@ -16,7 +16,7 @@ static fr_id log_density(fr_algebra *g, const fr_expression_node *node)
     bool of_beta = node->kind == FR_LOG_BETAINC;
     fr_id rising = log_power(g, in[of_beta ? 2 : 1], fr_minus(g, in[0], FR_UNITY));
     fr_id falling = of_beta ? log_power(g, in[3], fr_minus(g, in[1], FR_UNITY)) : fr_negated(g, in[1]);
-    fr_id whole = of_beta ? fr_log_beta(g, in[0], in[1]) : fr_of(g, FR_LOG_OF, fr_of(g, FR_GAMMA_OF, in[0]));
+    fr_id whole = of_beta ? fr_log_beta(g, in[0], in[1]) : fr_of(g, FR_LOG_GAMMA, in[0]);
     return fr_minus(g, fr_plus(g, rising, falling), whole);
 }
 

@@ -21,15 +21,15 @@ void fr_free_integrals(fr_integrals *integrals)
     free(integrals->sums);
 }
 
-static double log_of_sum(double a, double b) { return isinf(a - b) || a == b ? fr_max(a, b) + (a == b) * log(2) : fr_max(a, b) + log1p(exp(-fabs(a - b))); }
+static double log_of_sum(double a, double b) { return fr_max(a, b) + log1p(a == b ? 1 : exp(-fabs(a - b))); }
 
 static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
 {
     (void)call;
     const integrator *it = context;
     bool of_hazard = it->reader->law->role == FR_IS_HAZARD;
-    double *weight = nodes->weight[0];
-    if (!fr_read_times(it->reader, nodes->n, nodes->x_anchor, nodes->x_offset, nodes->exponent, of_hazard ? weight : NULL))
+    double *weight = nodes->weight[0], *rate = of_hazard ? weight : NULL;
+    if (!fr_read_times(it->reader, nodes->n, nodes->x_anchor, nodes->x_offset, nodes->exponent, rate))
         return false;
     for (size_t i = 0; i < nodes->n; i++)
         if (of_hazard)
@@ -62,6 +62,13 @@ static double beyond(integrator *it, const fr_station *edge, int outward, double
     return edge->flow + k * ((k > 0 ? to : from) - edge->u) + log(-expm1(-fabs(k) * width) / fabs(k));
 }
 
+/* The integrand may change within a small share of the distance from the nearest end of the stretch. */
+static bool add_side(fr_call *call, fr_quadrature *q, fr_side side)
+{
+    double nearest = side.smooth ? INFINITY : fr_min(1e-9 * side.length, 1e-7 * fabs(side.x.offset));
+    return fr_add_side(call, q, side, (fr_knots){0}, (fr_knots){0}, nearest);
+}
+
 /* The integral between two points that lie from the station `a` to the next. They need only a time and a position. */
 static bool integrate(integrator *it, const fr_station *a, const fr_station *from, const fr_station *to, double *result)
 {
@@ -81,10 +88,7 @@ static bool integrate(integrator *it, const fr_station *a, const fr_station *fro
     bool smooth = to->u - from->u <= 1 && fabs(b->flow - a->flow) < 10;
     fr_side rising = {from->time, .direction = 1, .length = it->length / (smooth ? 1 : 2), .smooth = smooth};
     fr_side falling = {to->time, .direction = -1, .length = smooth ? 0 : it->length / 2};
-    double near = smooth ? INFINITY : 1e-9 * it->length;
-    if (!fr_add_side(call, q, rising, (fr_knots){0}, (fr_knots){0}, smooth ? near : fr_min(near, 1e-7 * fabs(from->time.offset))) ||
-        !fr_add_side(call, q, falling, (fr_knots){0}, (fr_knots){0}, fr_min(near, 1e-7 * fabs(to->time.offset))) ||
-        !fr_integrate(call, q))
+    if (!add_side(call, q, rising) || !add_side(call, q, falling) || !fr_integrate(call, q))
         return false;
     if (q->value[0] > 0) {
         *result = log(q->value[0]) + log(it->length) - q->shift;
@@ -107,12 +111,10 @@ static double far_hazard(const fr_reader *reader, fr_time time)
     return x.sign == FR_PLUS && fr_is_sharp(x, 0) ? x.value.high : NAN;
 }
 
-static double time_of(const fr_station *station) { return station->time.anchor + station->time.offset; }
-
 static bool too_rough(const integrator *it, const fr_station *at)
 {
     return fr_fail(it->reader->precise->call, FASTREL_LIMIT, "its %s is too rough to be integrated after the time %.6g",
-                   fr_role_name(it->reader->law->role), time_of(at));
+                   fr_role_name(it->reader->law->role), fr_time_of(at));
 }
 
 static bool sum_hazard(integrator *it, fr_integrals *all)
@@ -126,8 +128,8 @@ static bool sum_hazard(integrator *it, fr_integrals *all)
         if (before < INFINITY && !all->horizon.value && !integrate(it, at + i, at + i, at + i + 1, &part))
             return false;
         if (part == INFINITY && at[i].u == -INFINITY && before < INFINITY)
-            return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "the integral of its hazard is infinite from the time %.6g on",
-                           time_of(at + i));
+            return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "its hazard has an infinite integral at the time %.6g",
+                           fr_time_of(at + i));
         sum = log_of_sum(sum, part);
         double error = part < INFINITY ? it->error * exp(part - fr_max(sum, NOTHING / 1.2)) : 0;
         if (error > 1e-11 && isfinite(at[i].u) && isfinite(at[i + 1].u)) {
@@ -140,9 +142,6 @@ static bool sum_hazard(integrator *it, fr_integrals *all)
         }
     }
     all->total = sum;
-    if (at[last].time.anchor < INFINITY && sum < INFINITY)
-        return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival is still %.6g at the time %.6g, where its support ends",
-                       exp(-exp(sum)), time_of(at + last));
     return true;
 }
 
@@ -154,8 +153,9 @@ static bool check_total(fr_call *call, const fr_integrals *all)
     double mark = all->total > 0 ? fr_min(all->total / 2, 0.01) : all->total - 1e-6;
     while (i + 1 < all->stations.count && !(all->sums[i].before > mark))
         i++;
-    return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "the integral of its density is %.10g, not 1: it %s by the time %.6g",
-                   exp(all->total), all->total > 0 ? "is above 1" : "has stopped growing", time_of(all->stations.at + i));
+    return fr_fail(call, FASTREL_INVALID,
+                   FR_NO_LAW "the integral of its density is %.10g, not 1: it %s by the time %.6g", exp(all->total),
+                   all->total > 0 ? "is above 1" : "has stopped growing", fr_time_of(all->stations.at + i));
 }
 
 static bool sum_density(integrator *it, fr_integrals *all)
@@ -190,7 +190,8 @@ static bool sum_density(integrator *it, fr_integrals *all)
 
 bool fr_make_integrals(const fr_reader *reader, fr_stations *stations, fr_integrals *all)
 {
-    *all = (fr_integrals){*stations, fr_alloc(reader->precise->call, stations->count, sizeof *all->sums), .error = 1e-13};
+    *all = (fr_integrals){*stations, .error = 1e-13};
+    all->sums = fr_alloc(reader->precise->call, stations->count, sizeof *all->sums);
     *stations = (fr_stations){0};
     integrator it = begin(reader);
     bool done = all->sums && (reader->law->role == FR_IS_HAZARD ? sum_hazard(&it, all) : sum_density(&it, all));
@@ -207,7 +208,8 @@ static size_t station_before(const fr_stations *stations, fr_time time)
     return i;
 }
 
-/* `here` has the time, and the formula's value. It receives the cumulative hazard, and a hazard that is asymptotic. */
+/* `here` has the time, and the formula's value. It receives the cumulative hazard, and a hazard that is asymptotic.
+ * `log_time` is read only if the time is infinite. */
 static bool read_one(integrator *it, const fr_integrals *all, fr_station *here, double log_time)
 {
     const fr_stretches *law = it->reader->law;
@@ -224,12 +226,14 @@ static bool read_one(integrator *it, const fr_integrals *all, fr_station *here, 
     const fr_station *a = all->stations.at + i;
     const fr_running_sums *sums = all->sums + i;
     double part = -INFINITY;
+    if (!of_hazard && since == 0 && sums->before > log(0.5))
+        return here->value = all->total - sums->after, true;
     if (of_hazard || sums[1].before < log(0.5) || since == 0) {
         bool settled = sums[1].before < NOTHING || sums->before == INFINITY;
         if (!settled && !integrate(it, a, a, here, &part))
             return false;
         part = log_of_sum(sums->before, part);
-        here->value = of_hazard ? exp(part) : part < log(0.5) ? -log1p(-exp(part - all->total)) : all->total - sums->after;
+        here->value = of_hazard ? exp(part) : -log1p(-exp(part - all->total));
         return true;
     }
     if (since < INFINITY && here->value > DEEP && sums[1].after < -DEEP / 2 &&
@@ -254,7 +258,7 @@ bool fr_read_integrals(const fr_reader *reader, const fr_integrals *all, const f
     integrator it = begin(reader);
     for (size_t i = 0; going && i < n && (wanted || hazard); i++) {
         fr_station here = {{clock->time[i], clock->time_low[i]}, .value = of_hazard ? 0 : value[i], .rate = NAN};
-        double log_time = clock->in_logs ? clock->log_high[i] + clock->log_low[i] : clock->time[i] < INFINITY ? 0 : INFINITY;
+        double log_time = clock->in_logs ? clock->log_high[i] + clock->log_low[i] : clock->time[i];
         if (isnan(cum_hazard[i])) {
             going = read_one(&it, all, &here, log_time);
             cum_hazard[i] = here.value;

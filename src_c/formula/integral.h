@@ -18,8 +18,7 @@ typedef struct fr_integrals {
     fr_station horizon;    /* as in fr_stretches, for a hazard that is too rough to be followed further */
 } fr_integrals;
 
-/* Takes over the stations, and gives them the cumulative hazard as their value and its flow. The caller frees
- * `integrals` even after a failure. */
+/* Takes over the stations. The caller frees `integrals` even after a failure. */
 bool fr_make_integrals(const fr_reader *reader, fr_stations *stations, fr_integrals *integrals);
 void fr_free_integrals(fr_integrals *integrals);
 

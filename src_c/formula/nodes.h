@@ -15,7 +15,7 @@ typedef enum fr_node_kind {
     FR_SUM, FR_PRODUCT, FR_QUOTIENT, FR_POWER,
     FR_EXP_OF, FR_EXPM1_OF, FR_LOG_OF, FR_LOG1P_OF, FR_SIN_OF, FR_COS_OF,
     FR_ANGLE, /* atan2(y, x) */
-    FR_GAMMA_OF,
+    FR_GAMMA_OF, FR_LOG_GAMMA,
     /* Logarithms, which hold both a probability and its complement. */
     FR_LOG_ERFC,
     FR_LOG_GAMMAINCC, /* (a, x) */

@@ -59,8 +59,8 @@ static void nudge(workspace *w, fr_ball *to, int steps, int bits)
     fr_ball_add(&w->arithmetic, to, to, w->spare);
 }
 
-/* Short enough for a central difference to have all the digits of a double, and long enough for a second one. */
-static int step_bits(const workspace *w) { return w->arithmetic.bits * 3 / 8; }
+/* Short enough for a difference to have all the digits of a double, and long enough for a second one. */
+static int step_bits(const workspace *w) { return w->arithmetic.bits * 3 / 8 + 24; }
 
 static void distance(const fr_precise *p, workspace *w, fr_ball *to)
 {
@@ -101,13 +101,16 @@ static void slope(fr_precise *p, int precision, fr_id of, fr_ball *to)
         *p->beside = (fr_precise){.call = p->call, .nodes = p->nodes};
     if (!p->beside || !prepare(p->beside, precision))
         return;
+    /* The slope lies between the differences on the two sides. */
     for (int side = -1; side <= 1; side += 2) {
         fr_move_to(p->beside, p->x);
         p->beside->steps = p->steps + side;
-        fr_ball_subtract(m, to, evaluate(p->beside, precision, of), to);
+        fr_ball_subtract(m, side < 0 ? w->spare : to, evaluate(p->beside, precision, of), &w->balls[of]);
     }
+    fr_ball_add(m, w->spare, w->spare, to);
+    fr_ball_widen(m, to, fr_ball_bound(w->spare));
     fr_ball_divide(m, to, to, evaluate(p, precision, FR_X));
-    fr_ball_set(m, w->spare, 1, step_bits(w) - 1);
+    fr_ball_set(m, w->spare, 1, step_bits(w));
     fr_ball_multiply(m, to, to, w->spare);
 }
 
@@ -139,6 +142,7 @@ static void operate(fr_precise *p, int precision, fr_id id, const fr_ball *const
     case FR_COS_OF: fr_ball_cos(m, to, in[0]); break;
     case FR_ANGLE: angle(w, to, in[0], in[1]); break;
     case FR_GAMMA_OF: fr_ball_gamma(m, to, in[0]); break;
+    case FR_LOG_GAMMA: fr_ball_log_gamma(m, to, in[0]); break;
     case FR_LOG_ERFC: fr_ball_log_erfc(m, to, in[0]); break;
     case FR_LOG_GAMMAINCC: fr_ball_log_gammaincc(m, to, in[0], in[1]); break;
     case FR_LOG_BETAINC: fr_ball_log_betainc(m, to, in[0], in[1], in[2], in[3]); break;

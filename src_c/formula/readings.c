@@ -142,7 +142,8 @@ static bool read_one(const fr_reader *reader, const fr_clock *clock, size_t i, d
     const fr_stretches *law = reader->law;
     fr_time time = {clock->time[i], clock->time_low[i]};
     const fr_stretch *s = fr_stretch_at(law, time);
-    double since = fr_time_between(time, (fr_time){s->start, 0}), unwanted, *rate = wanted_rate ? wanted_rate : &unwanted;
+    double since = fr_time_between(time, (fr_time){s->start, 0});
+    double unwanted, *rate = wanted_rate ? wanted_rate : &unwanted;
     bool late_log = clock->in_logs && time.anchor == INFINITY && s->end == INFINITY;
     if (since < 0) {
         *value = law->role == FR_IS_DENSITY ? INFINITY : 0, *rate = 0;

@@ -53,7 +53,7 @@ static bool prepare(fr_algebra *g, const fr_expression_node *node, fr_step *step
             return false;
         step->log_factor = fr_constant(g, fr_log_beta(g, a, b));
         return true;
-    default: return node->kind != FR_GAMMA_OF && node->kind != FR_SLOPE_OF;
+    default: return node->kind != FR_GAMMA_OF && node->kind != FR_LOG_GAMMA && node->kind != FR_SLOPE_OF;
     }
 }
 

@@ -38,6 +38,8 @@ typedef struct fr_station {
     double flow;        /* the logarithm of the hazard, or of the density, over u */
 } fr_station;
 
+static inline double fr_time_of(const fr_station *station) { return station->time.anchor + station->time.offset; }
+
 typedef struct fr_stretches {
     fr_role role;
     fr_expressions nodes;

@@ -21,8 +21,6 @@ typedef struct surveyor {
     bool skip_rate; /* so far out, a hazard may be dear, and tells nothing that the cumulative hazard does not */
 } surveyor;
 
-static double time_of(const fr_station *station) { return station->time.anchor + station->time.offset; }
-
 /* Reads the law at some positions. A station whose value is NaN has no digits. */
 static bool visit(surveyor *v, size_t n, const double *positions, fr_station *found)
 {
@@ -40,7 +38,7 @@ static bool visit(surveyor *v, size_t n, const double *positions, fr_station *fo
     for (size_t i = 0; i < n; i++) {
         found[i].value = value[i], found[i].rate = v->skip_rate ? NAN : rate[i];
         found[i].flow = log(found[i].speed) + (role == FR_IS_DENSITY ? -value[i] : log(found[i].rate));
-        double time = time_of(&found[i]), cum_hazard = fr_is_integrated(role) ? 0 : value[i];
+        double time = fr_time_of(&found[i]), cum_hazard = fr_is_integrated(role) ? 0 : value[i];
         if (cum_hazard - s->begun > fr_min(0.7, (s->ended - s->begun) / 2))
             s->middle = fr_min(s->middle, time);
         if (cum_hazard > FR_SPENT)
@@ -179,23 +177,19 @@ static void find_limits(surveyor *v)
     s->ended = s->empty ? INFINITY : fr_min(fr_limit_at_end(p, s->late.routine.value, s->end == INFINITY), INFINITY);
 }
 
-/* A cumulative hazard must start at 0, rise without a jump, and end at infinity, but for what happens at the times 0
- * and infinity. */
+/* A cumulative hazard must rise, and it may jump only at time 0. */
 static bool check_course(surveyor *v)
 {
     const fr_stretch *s = v->stretch;
     fr_call *call = v->reader.precise->call;
     for (const fr_station *a = v->all->at + v->first; a + 1 < v->all->at + v->all->count; a++)
         if (a[1].value < (1 - 3 * v->reader.tolerance) * a->value - 1e-290)
-            return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival rises between the times %.6g and %.6g", time_of(a),
-                           time_of(a + 1));
+            return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival rises between the times %.6g and %.6g",
+                           fr_time_of(a), fr_time_of(a + 1));
     double before = s > v->law->at ? s[-1].ended : 0;
     if (s->start > 0 && s->begun != before && !(fabs(s->begun - before) < 1e-12 * fr_min(s->begun, before)))
         return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival jumps from %.15g to %.15g at the time %.6g%s",
                        exp(-before), exp(-s->begun), s->start, s > v->law->at ? "" : ", where its support starts");
-    if (s == v->law->at + v->law->count - 1 && s->end < INFINITY && s->ended < INFINITY)
-        return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival is still %.6g at the time %.6g, where its support ends",
-                       exp(-s->ended), s->end);
     return true;
 }
 
@@ -234,7 +228,7 @@ bool fr_is_quick(const fr_reader *reader, const fr_stations *stations)
     if (stations->count > FR_LONGEST_BLOCK || reader->law->horizon.value > 0)
         return false;
     for (const fr_station *a = stations->at + 1; a + 1 < stations->at + stations->count; a++)
-        if (a->value > 1e-250 && a->value < 1e250 && a[-1].value < 1e6)
+        if (a->value > 1e-290 && a->value < 1e250 && a[-1].value < 1e6)
             anchor[n] = a->time.anchor, offset[n++] = a->time.offset;
     bool quick = n && fr_read_times(reader, n, anchor, offset, value, rate);
     while (quick && n--)

@@ -66,7 +66,9 @@ static fr_id function(fr_algebra *g, fr_word word, fr_id a, fr_id b, fr_id c)
     case FR_WORD_ASINH: return fr_of(g, FR_LOG_OF, fr_plus(g, a, root(g, fr_plus(g, FR_UNITY, fr_times(g, a, a)))));
     case FR_WORD_ACOSH: return fr_of(g, FR_LOG_OF, fr_plus(g, a, other_side(g, -1, a)));
     case FR_WORD_ATANH: return mirrored(g, FR_LOG1P_OF, -1, a);
-    case FR_WORD_GAMMA: return fr_of(g, FR_GAMMA_OF, a);
+    case FR_WORD_GAMMA:
+        return fr_varies(g, a) && fr_sign_of(g, a) == FR_PLUS ? fr_of(g, FR_EXP_OF, fr_of(g, FR_LOG_GAMMA, a))
+                                                              : fr_of(g, FR_GAMMA_OF, a);
     case FR_WORD_ERF: return fr_negated(g, fr_of(g, FR_EXPM1_OF, fr_of(g, FR_LOG_ERFC, a)));
     case FR_WORD_ERFC: return fr_of(g, FR_EXP_OF, fr_of(g, FR_LOG_ERFC, a));
     case FR_WORD_GAMMAINC: return fr_negated(g, fr_of(g, FR_EXPM1_OF, fr_of_two(g, FR_LOG_GAMMAINCC, a, b)));

@@ -40,31 +40,37 @@ static int find_modes(fr_typed_law *law, const fr_stations *stations)
     return modes;
 }
 
+/* Checks the law, and finds all that it has beside its stretches. */
+static void examine(fr_algebra *g, fr_typed_law *law, fr_stations *stations)
+{
+    fr_stretches *stretches = &law->stretches;
+    const fr_stretch *last = stretches->at + stretches->count - 1;
+    fr_reader reader = {stretches, &g->precise, .tolerance = FR_FORMULA_TOLERANCE};
+    bool integrated = fr_is_integrated(stretches->role);
+    if (!fr_survey(g, stretches, stations) || (integrated && !fr_make_integrals(&reader, stations, &law->integrals)))
+        return;
+    law->plateau = !integrated ? last->ended : stretches->role == FR_IS_HAZARD ? exp(law->integrals.total) : INFINITY;
+    if (last->end < INFINITY && law->plateau < INFINITY)
+        fr_fail(g->call, FASTREL_INVALID, FR_NO_LAW "survival is still %.6g at the time %.6g, where its support ends",
+                exp(-law->plateau), last->end);
+    int modes = find_modes(law, integrated ? &law->integrals.stations : stations);
+    double horizon = fr_max(stretches->horizon.value, law->integrals.horizon.value);
+    law->accuracy = (fr_accuracy){law->integrals.error, .extrapolated_past = horizon > 0 ? horizon : INFINITY};
+    reader.doubles_only = true;
+    reader.tolerance *= 0.6; /* for the times between the stations */
+    law->quick = !integrated && stretches->count == 1 && modes == 1 && fr_is_quick(&reader, stations);
+}
+
 bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, bool trusted,
                        fr_typed_law *law)
 {
     fr_algebra algebra;
     fr_stations stations = {0};
-    fr_stretches *stretches = &law->stretches;
-    fr_reader reader = {stretches, &algebra.precise, .tolerance = FR_FORMULA_TOLERANCE};
-    bool integrated = fr_is_integrated(formula->role);
-    *law = (fr_typed_law){.accuracy = FR_EXACT};
-    bool done = fr_begin_algebra(call, &algebra) && fr_make_stretches(&algebra, formula, parameters, stretches) &&
-                !(trusted && stretches->count == 1) &&
-                fr_survey(&algebra, stretches, &stations) &&
-                (!integrated || fr_make_integrals(&reader, &stations, &law->integrals));
-    if (done) {
-        int modes = find_modes(law, integrated ? &law->integrals.stations : &stations);
-        double horizon = fr_max(stretches->horizon.value, law->integrals.horizon.value);
-        reader.doubles_only = true;
-        law->quick = !integrated && stretches->count == 1 && modes == 1 && fr_is_quick(&reader, &stations);
-        law->plateau = !integrated                     ? stretches->at[stretches->count - 1].ended
-                       : formula->role == FR_IS_HAZARD ? exp(law->integrals.total)
-                                                       : INFINITY;
-        law->accuracy.error = law->integrals.error;
-        law->accuracy.extrapolated_past = horizon > 0 ? horizon : INFINITY;
-    }
-    stretches->nodes = algebra.nodes;
+    *law = (fr_typed_law){0};
+    if (fr_begin_algebra(call, &algebra) && fr_make_stretches(&algebra, formula, parameters, &law->stretches) &&
+        !(trusted && law->stretches.count == 1))
+        examine(&algebra, law, &stations);
+    law->stretches.nodes = algebra.nodes;
     fr_end_algebra(&algebra);
     free(stations.at);
     return call->status == FASTREL_OK;
@@ -158,7 +164,8 @@ double fr_typed_final_hazard(fr_call *call, const fr_typed_law *law)
     if (last->end < INFINITY || last->empty)
         return INFINITY;
     fr_precise precise = {call, .nodes = &stretches->nodes};
-    double limit = fr_limit_at_end(&precise, stretches->role == FR_IS_DENSITY ? stretches->far_hazard : last->late.routine.rate, true);
+    fr_id rate = (last->far.routine.direction ? last->far : last->late).routine.rate;
+    double limit = fr_limit_at_end(&precise, stretches->role == FR_IS_DENSITY ? stretches->far_hazard : rate, true);
     fr_free_precise(&precise);
     return limit;
 }

@@ -15,7 +15,7 @@ typedef struct state {
     double parameters[];
 } state;
 
-/* Makes the law with one parameter multiplied by `factor`, in `parameters`. */
+/* Writes the parameters, with one of them multiplied by `factor`. */
 static bool multiply(fr_call *call, const state *own, int parameter, double factor, double *parameters)
 {
     memcpy(parameters, own->parameters, (size_t)own->formula->n_parameters * sizeof *parameters);
@@ -111,7 +111,8 @@ static fr_lifetime *vary(fr_call *call, const fr_lifetime *life, const char *nam
         for (int i = 0; i < own->formula->n_parameters; i++)
             if (strlen(names) + strlen(own->formula->parameters[i]) + 2 < sizeof names)
                 strcat(strcat(names, ", "), own->formula->parameters[i]);
-        fr_fail(call, FASTREL_INVALID, "on='%.40s' names no parameter of the formula (use hazard, time%s)", name, names);
+        fr_fail(call, FASTREL_INVALID, "on='%.40s' names no parameter of the formula (use hazard, time%s)", name,
+                names);
         return NULL;
     }
     double parameters[FR_MOST_FORMULA_PARAMETERS];
@@ -136,9 +137,9 @@ static fr_outline outline(const fr_lifetime *life)
                         .n_singular = own->ends[1] < INFINITY ? 2 : 1};
 }
 
-#define OPERATIONS \
-    .compile = compile, .release = release, .final_hazard = final_hazard, .constant_hazard = constant_hazard, .vary = vary
+#define OPERATIONS compile, release, .final_hazard = final_hazard, .constant_hazard = constant_hazard, .vary = vary
 
+/* A law that is quick is convolved as it is, and any other is fitted first. */
 static const fr_kind formula_kind = {OPERATIONS}, quick_kind = {OPERATIONS, .outline = outline};
 
 static bool set_breaks(fr_call *call, fr_lifetime *life)
