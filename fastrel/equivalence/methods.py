@@ -52,7 +52,7 @@ def checked_by_name(argument: str, values: Any, check: Callable[[Any], Any]) -> 
 
 def _one_or_each(argument: str, value: Any, check: Callable[[Any], Any]) -> Any:
     """One checked value, a ByName of them, or a tuple in the order of the names that will be improved."""
-    if hasattr(value, "items"):
+    if callable(getattr(value, "items", None)):
         return checked_by_name(argument, value, check)
     if isinstance(value, list | tuple) or getattr(value, "ndim", 0) == 1:
         return tuple(check(each) for each in value)

@@ -38,7 +38,8 @@ class Reduced(Derived):
         if not isinstance(on, str):
             raise ModelError(f"on must be 'hazard', 'time' or the name of a parameter, not {on!r}")
         source = as_lifetime(law)
-        acts_on = "hazard" if on == "mean" and never_fails(source) else on  # an infinite mean stays so
+        infinite = on == "mean" and on not in getattr(source, "_given", ()) and never_fails(source)
+        acts_on = "hazard" if infinite else on  # an infinite mean stays so
         self._derive(core.reduced, source, number("factor", factor), acts_on)
         self._set(on=on)
 

@@ -111,18 +111,9 @@ class FormulaLaw(Law, metaclass=_Defined):
         at = re.search(rf"\b{name}\b", text)
         return f"; if it is {advice}" + (f"\n{_pointing(text, at.start())}" if at else "")
 
-    def _label(self) -> str:
-        """A short name for reports and diagrams, which need not make it again."""
-        title, keywords = self._definition.title(), self._keywords()
-        if self._definition.name:
-            return f"{title}({keywords})"
-        return f"{title} with {keywords}" if keywords else title
-
-    def _keywords(self) -> str:
-        return ", ".join(f"{name}={as_typed(value)}" for name, value in self._given.items())
-
     def __repr__(self) -> str:
-        return f"{self._definition.call()}({self._keywords()})"
+        keywords = ", ".join(f"{name}={as_typed(value)}" for name, value in self._given.items())
+        return f"{self._definition.call()}({keywords})"
 
 
 # Equal definitions share a class, and that makes their laws equal.

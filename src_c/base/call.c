@@ -14,6 +14,7 @@ void fr_begin(fr_call *call, int (*interrupted)(void *), void *context)
     call->doubt = 0;
     call->allowed = 1;
     call->integrating = false;
+    call->allowance = 0;
     call->interrupted = interrupted;
     call->context = context;
     call->work = 0;
@@ -71,7 +72,10 @@ bool fr_reserve(fr_call *call, void *array, size_t *capacity, size_t count, size
 
 bool fr_poll(fr_call *call)
 {
+    bool spent = call->allowance > 0 && (call->allowance -= (int64_t)call->work) <= 0;
     call->work = 0;
+    if (spent)
+        return fr_fail(call, FASTREL_LIMIT, "it takes too much work to compute (the limit is some seconds)");
     if (call->interrupted && call->interrupted(call->context))
         return fr_fail(call, FASTREL_INTERRUPTED, "interrupted");
     return true;

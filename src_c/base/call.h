@@ -21,6 +21,7 @@ typedef struct fr_call {
     int (*interrupted)(void *); /* asked every few tens of milliseconds; may be NULL */
     void *context;              /* the argument of `interrupted` */
     uint64_t work;              /* roughly nanoseconds since it was last asked */
+    int64_t allowance;          /* of such work, before it fails with FASTREL_LIMIT; or 0 for no limit */
 } fr_call;
 
 void fr_begin(fr_call *call, int (*interrupted)(void *), void *context);
@@ -44,7 +45,7 @@ bool fr_reserve(fr_call *call, void *array, size_t *capacity, size_t count, size
 
 bool fr_poll(fr_call *call);
 
-/* Accounts for about `nanoseconds` of work. False means that the call was interrupted. */
+/* Accounts for about `nanoseconds` of work. False means that the call has been stopped. */
 static inline bool fr_tick(fr_call *call, uint64_t nanoseconds)
 {
     /* Asking may mean waiting for Python's lock, so it is done seldom. */

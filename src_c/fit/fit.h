@@ -70,6 +70,7 @@ typedef struct fr_source {
     size_t n_breaks;
     double tolerance;     /* relative, on probabilities and density */
     fr_traits traits;
+    bool without_hazard;  /* only the fit's cumulative hazard will be read */
 } fr_source;
 
 void fr_free_fit(fr_fit *fit);

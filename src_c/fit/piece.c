@@ -124,8 +124,9 @@ static void judge(const fr_sampler *sampler, const fr_samples *samples, double j
 
     double caution = piece->linear ? LINEAR_CAUTION : 1;
     double in_cum_hazard = caution * fit_log(sampler, log_cum_hazard, jitter, missed[0], piece->cum_hazard);
-    double in_hazard = flow < NOTHING ? 0 : caution * fit_log(sampler, log_hazard, jitter, missed[1], piece->hazard);
-    if (flow < NOTHING)
+    bool no_hazard = flow < NOTHING || sampler->source->without_hazard;
+    double in_hazard = no_hazard ? 0 : caution * fit_log(sampler, log_hazard, jitter, missed[1], piece->hazard);
+    if (no_hazard)
         piece->hazard[0] = -FR_HUGE_LOG;
     trial->residual = fr_max(in_cum_hazard, in_hazard);
     /* An error in log H is H times as large in survival. */

@@ -237,6 +237,9 @@ fr_id fr_times(fr_algebra *g, fr_id a, fr_id b)
         of = x.of == FR_UNITY ? y.of : x.of;
     else if (kind_of(g, x.of) == FR_EXP_OF && kind_of(g, y.of) == FR_EXP_OF)
         of = fr_of(g, FR_EXP_OF, fr_plus(g, input_of(g, x.of, 0), input_of(g, y.of, 0)));
+    else if (kind_of(g, x.of) == FR_POWER && kind_of(g, y.of) == FR_POWER && varying && x.of != y.of &&
+             input_of(g, x.of, 1) == input_of(g, y.of, 1)) /* as in Topp and Leone's x^a (2 - x)^a */
+        of = fr_raised(g, fr_times(g, input_of(g, x.of, 0), input_of(g, y.of, 0)), input_of(g, x.of, 1));
     else if (is_reciprocal(g, x.of) || is_reciprocal(g, y.of))
         of = is_reciprocal(g, x.of) ? fr_over(g, y.of, input_of(g, x.of, 1)) : fr_over(g, x.of, input_of(g, y.of, 1));
     else

@@ -43,8 +43,10 @@ static fr_split product(fr_algebra *g, fr_split a, fr_split b)
     if (a.limit == FR_NOUGHT || b.limit == FR_NOUGHT)
         return whole(all);
     fr_id first = fr_times(g, a.limit, b.rest), limit = fr_times(g, a.limit, b.limit);
-    if (fr_plus(g, first, fr_times(g, b.limit, a.rest)) == FR_NOUGHT) /* as in (1 - r)(1 + r) */
-        return about(limit, fr_times(g, a.rest, b.rest), all);
+    if (b.rest != FR_NOUGHT && !fr_varies(g, fr_over(g, a.rest, b.rest))) { /* like terms, which may cancel */
+        first = fr_plus(g, first, fr_times(g, b.limit, a.rest));
+        return about(limit, fr_plus(g, first, fr_times(g, a.rest, b.rest)), all);
+    }
     return about(limit, fr_plus(g, first, fr_times(g, a.rest, b.whole)), all);
 }
 
@@ -253,12 +255,15 @@ static fr_id far_log(descent *d, fr_sign sign, fr_id id)
         log = far_log(d, sign, a);
         return fr_plus(g, log, left_out(d, fr_of(g, FR_EXP_OF, log)));
     }
-    if (node.kind == FR_LOG_BETAINC && sign == FR_MINUS && vanishes(g, node.in[3], FR_UNITY)) { /* y^b / (b B(a, b)) */
-        log = fr_times(g, b, far_log(d, FR_PLUS, node.in[3]));
-        log = fr_minus(g, log, fr_plus(g, fr_of(g, FR_LOG_OF, b), fr_log_beta(g, a, b)));
-        fr_id next = fr_times(g, fr_plus(g, FR_UNITY, fr_plus(g, a, b)), node.in[3]);
-        fr_id error = fr_plus(g, left_out(d, next), left_out(d, fr_of(g, FR_EXP_OF, log)));
-        return fr_plus(g, log, error);
+    bool of_beta = node.kind == FR_LOG_BETAINC;
+    if ((of_beta || node.kind == FR_LOG_GAMMAINCC) && sign == FR_MINUS &&
+        vanishes(g, node.in[of_beta ? 3 : 1], FR_UNITY)) { /* the other tail is y^shape / (shape * complete) at first */
+        fr_id y = node.in[of_beta ? 3 : 1], shape = of_beta ? b : a;
+        fr_id complete = of_beta ? fr_log_beta(g, a, b) : fr_of(g, FR_LOG_GAMMA, a);
+        log = fr_times(g, shape, far_log(d, FR_PLUS, y));
+        log = fr_minus(g, log, fr_plus(g, complete, fr_of(g, FR_LOG_OF, shape)));
+        fr_id error = left_out(d, fr_times(g, fr_plus(g, FR_UNITY, fr_plus(g, a, shape)), y));
+        return fr_plus(g, log, fr_plus(g, error, left_out(d, fr_of(g, FR_EXP_OF, log))));
     }
     return fr_of(g, FR_LOG_OF, fr_scaled(g, sign, id));
 }

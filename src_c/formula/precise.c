@@ -120,7 +120,7 @@ static void operate(fr_precise *p, int precision, fr_id id, const fr_ball *const
     const fr_expression_node *node = &p->nodes->at[id];
     fr_arithmetic *m = &w->arithmetic;
     fr_ball *to = &w->balls[id];
-    m->origin = (uint64_t)id + 1;
+    m->origin = node->kind == FR_EXP_OF || node->kind == FR_EXPM1_OF ? ~(uint64_t)node->in[0] : (uint64_t)id + 1;
     switch (node->kind) {
     case FR_NUMBER:
     case FR_INPUT:
@@ -162,6 +162,8 @@ static const fr_ball *evaluate(fr_precise *p, int precision, fr_id id)
             in[i] = evaluate(p, precision, node->in[i]);
         operate(p, precision, id, in);
         w->stamps[id] = stamp;
+        uint64_t square = (uint64_t)w->arithmetic.bits * (uint64_t)w->arithmetic.bits;
+        p->call->work += node->kind >= FR_POWER ? 1000 + square / 40 : 50 + square / 6000;
     }
     return &w->balls[id];
 }
@@ -170,7 +172,7 @@ fr_estimate fr_estimate_at(fr_precise *p, fr_id node, int precision)
 {
     workspace *w = p->call->status == FASTREL_OK ? prepare(p, precision) : NULL;
     const fr_ball *x = w ? evaluate(p, precision, node) : NULL;
-    if (!x || !fr_tick(p->call, 100))
+    if (!x || !fr_tick(p->call, 0))
         return (fr_estimate){{NAN, 0}, 0, INFINITY, FR_UNSURE};
     return (fr_estimate){fr_ball_value(&w->arithmetic, x), fr_ball_log_size(x), fr_ball_log_error(x), fr_ball_sign(x)};
 }

@@ -76,9 +76,11 @@ static reading read_stretch(fr_precise *p, const fr_stretch *s, const fr_clock *
 {
     bool late = !s->alike && clock->time[i] >= s->middle;
     reading x = {late ? &s->late : &s->early, .missing = 1}, other;
+    /* Only the form that was written for an end knows that its rounding is none. */
+    bool has_choice = !s->alike && fabs(clock->time[i] - x.form->routine.origin.high) >= 1e-9 * clock->time[i];
     for (int level = 0; level < FR_PRECISIONS && x.missing > 0; level++) {
         x = read_form(p, x.form, clock, i, with_rate, level);
-        if (x.missing != 0 && !s->alike && level == 0) {
+        if (x.missing != 0 && has_choice && level == 0) {
             other = read_form(p, late ? &s->early : &s->late, clock, i, with_rate, 0);
             x = isnan(x.missing) || other.missing < fr_min(x.missing, 50) ? other : x;
         }
@@ -145,9 +147,10 @@ static bool read_one(const fr_reader *reader, const fr_clock *clock, size_t i, d
     double since = fr_time_between(time, (fr_time){s->start, 0});
     double unwanted, *rate = wanted_rate ? wanted_rate : &unwanted;
     bool late_log = clock->in_logs && time.anchor == INFINITY && s->end == INFINITY;
+    bool gone = !reader->surveying && time.anchor > (clock->for_probabilities ? law->spent : law->overflow);
     if (since < 0) {
         *value = law->role == FR_IS_DENSITY ? INFINITY : 0, *rate = 0;
-    } else if (s->empty || (time.anchor > (clock->for_probabilities ? law->spent : law->overflow) && !wanted_rate)) {
+    } else if (s->empty || (gone && !wanted_rate)) {
         *value = *rate = INFINITY;
     } else if (!late_log && !(fr_time_between(time, (fr_time){s->end, 0}) < 0)) {
         *value = s->ended, *rate = s->end < INFINITY ? INFINITY : 0;

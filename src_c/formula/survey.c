@@ -21,18 +21,23 @@ typedef struct surveyor {
     bool skip_rate; /* so far out, a hazard may be dear, and tells nothing that the cumulative hazard does not */
 } surveyor;
 
-/* Reads the law at some positions. A station whose value is NaN has no digits. */
-static bool visit(surveyor *v, size_t n, const double *positions, fr_station *found)
+static fr_station station_at(const surveyor *v, double u)
+{
+    fr_station station = {.u = u};
+    station.time = fr_time_at(v->stretch->start, v->stretch->end, 1, u, &station.speed);
+    return station;
+}
+
+/* Reads the law at some stations. One whose value is NaN has no digits. */
+static bool visit(surveyor *v, size_t n, fr_station *found)
 {
     fr_stretch *s = v->stretch;
     fr_role role = v->law->role;
     double anchor[FR_LONGEST_BLOCK], offset[FR_LONGEST_BLOCK], value[FR_LONGEST_BLOCK], rate[FR_LONGEST_BLOCK];
     if (!n)
         return true;
-    for (size_t i = 0; i < n; i++) {
-        found[i].time = fr_time_at(s->start, s->end, 1, found[i].u = positions[i], &found[i].speed);
+    for (size_t i = 0; i < n; i++)
         anchor[i] = found[i].time.anchor, offset[i] = found[i].time.offset;
-    }
     if (!fr_read_times(&v->reader, n, anchor, offset, value, v->skip_rate ? NULL : rate))
         return false;
     for (size_t i = 0; i < n; i++) {
@@ -78,11 +83,12 @@ static bool find_horizon(surveyor *v, double lost)
     if (v->all->count == v->first || fr_is_integrated(v->law->role) || v->stretch != v->law->at + v->law->count - 1)
         return true;
     const fr_station *known = v->all->at + v->all->count - 1;
-    while (isnan(known->rate))
+    while (isnan(known->rate) && known > v->all->at + v->first)
         known--;
-    fr_station last = *known, tried;
+    fr_station last = *known;
     for (int n = 0; n < 5 || (n < 20 && last.value < FR_SPENT); n++) {
-        if (!visit(v, 1, &(double){(last.u + lost) / 2}, &tried) || !keep(v, tried))
+        fr_station tried = station_at(v, (last.u + lost) / 2);
+        if (!visit(v, 1, &tried) || !keep(v, tried))
             return false;
         if (isnan(tried.value))
             lost = tried.u;
@@ -103,16 +109,17 @@ static bool lay_out(surveyor *v)
     bool closed = !fr_is_integrated(v->law->role), going[2] = {true, true};
     for (double size = 0; going[0] || going[1]; size = size ? 2 * size : 1)
         for (int late = size == 0; late < 2; late++) {
-            fr_station station;
             if (!going[late])
                 continue;
+            fr_station station = station_at(v, fr_min(size, farthest[late]) * (late ? 1 : -1));
             v->skip_rate = closed && late && size > 0 && v->all->at[v->all->count - 1].value > 1e6;
-            if (!visit(v, 1, &(double){fr_min(size, farthest[late]) * (late ? 1 : -1)}, &station) || !keep(v, station))
+            if (!visit(v, 1, &station) || !keep(v, station))
                 return false;
             v->skip_rate = false;
             bool found = v->all->count > v->first;
-            going[late] = size < farthest[late] && !(isnan(station.value) && found) &&
-                          !(closed && station.value == (late ? INFINITY : 0));
+            double across = found ? v->all->at[late ? v->first : v->all->count - 1].value : NAN;
+            bool arrived = closed && station.value == (late ? INFINITY : 0) && across != station.value;
+            going[late] = size < farthest[late] && !(isnan(station.value) && found) && !arrived;
             if (late && isnan(station.value) && !find_horizon(v, station.u))
                 return false;
         }
@@ -125,9 +132,11 @@ static bool visit_landmarks(surveyor *v, fr_algebra *g)
     double x[FR_MOST_LANDMARKS];
     fr_station found[FR_MOST_LANDMARKS];
     size_t n = fr_landmarks(g, s->early.typed, s->start, s->end, x);
-    for (size_t i = 0; i < n; i++)
-        x[i] = log(s->end < INFINITY ? x[i] / ((s->end - s->start) - x[i]) : x[i]);
-    bool going = visit(v, n, x, found);
+    for (size_t i = 0; i < n; i++) {
+        found[i] = station_at(v, log(s->end < INFINITY ? x[i] / ((s->end - s->start) - x[i]) : x[i]));
+        found[i].time = (fr_time){s->start, x[i]};
+    }
+    bool going = visit(v, n, found);
     for (size_t i = 0; going && i < n; i++)
         going = keep(v, found[i]);
     return going;
@@ -151,15 +160,14 @@ static bool refine(surveyor *v)
 {
     for (size_t before = 0; v->all->count > before && v->all->count < v->first + MOST_STATIONS;) {
         const fr_station *first = v->all->at + v->first, *stop = v->all->at + (before = v->all->count), *peak = first;
-        double positions[FR_LONGEST_BLOCK];
         fr_station found[FR_LONGEST_BLOCK];
         size_t n = 0;
         for (const fr_station *a = first; a < stop; a++)
             peak = a->flow > peak->flow ? a : peak;
         for (const fr_station *a = first; a + 1 < stop && n < FR_LONGEST_BLOCK; a++)
             if (needs_another(v, a, peak))
-                positions[n++] = (a->u + a[1].u) / 2;
-        if (!visit(v, n, positions, found))
+                found[n++] = station_at(v, (a->u + a[1].u) / 2);
+        if (!visit(v, n, found))
             return false;
         for (size_t i = 0; i < n; i++)
             if (!keep(v, found[i]))
@@ -182,7 +190,7 @@ static bool check_course(surveyor *v)
 {
     const fr_stretch *s = v->stretch;
     fr_call *call = v->reader.precise->call;
-    for (const fr_station *a = v->all->at + v->first; a + 1 < v->all->at + v->all->count; a++)
+    for (const fr_station *a = v->all->at + v->first - 1; a + 1 < v->all->at + v->all->count; a++)
         if (a[1].value < (1 - 3 * v->reader.tolerance) * a->value - 1e-290)
             return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "survival rises between the times %.6g and %.6g",
                            fr_time_of(a), fr_time_of(a + 1));
@@ -197,13 +205,13 @@ static bool survey_stretch(surveyor *v, fr_algebra *g)
 {
     fr_stretch *s = v->stretch;
     bool closed = !fr_is_integrated(v->law->role);
-    if (!append(v, (fr_station){{s->start, 0}, .u = -INFINITY}))
-        return false;
-    v->first = v->all->count;
     if (closed)
         find_limits(v);
     else if (s->end < INFINITY)
         s->middle = s->start / 2 + s->end / 2;
+    if (!append(v, (fr_station){{s->start, 0}, -INFINITY, .value = s->begun}))
+        return false;
+    v->first = v->all->count;
     if (!lay_out(v) || !visit_landmarks(v, g) || !refine(v))
         return false;
     if (v->all->count < v->first + 2)

@@ -7,7 +7,7 @@
 
 #include "formula/readings.h"
 
-/* In order of time. Each stretch starts and ends with one at an infinite position, which has only its time. */
+/* In order of time. Each stretch starts and ends with one at an infinite position, which is not read. */
 typedef struct fr_stations {
     fr_station *at;
     size_t count, room;

@@ -10,6 +10,8 @@
 /* Above this it has too little for a density to be divided by its survival. */
 #define DIVIDED_TO 1500.0
 
+#define MOST_WORK 4000000000 /* roughly nanoseconds, to make one */
+
 void fr_free_typed_law(fr_typed_law *law)
 {
     fr_free_stretches(&law->stretches);
@@ -40,6 +42,15 @@ static int find_modes(fr_typed_law *law, const fr_stations *stations)
     return modes;
 }
 
+/* The survey has followed such a dip only part of the way down, but has a station at its landmark. */
+static void find_pauses(fr_typed_law *law, const fr_stations *stations)
+{
+    const fr_station *a = stations->at + 1;
+    for (int n = 0; a + 1 < stations->at + stations->count && n < FR_MOST_PAUSES; a++)
+        if (isfinite(a[-1].u + a[1].u) && a[1].u - a[-1].u < 1 && a->flow < fr_min(a[-1].flow, a[1].flow) - 10)
+            law->pauses[n++] = fr_time_of(a);
+}
+
 /* Checks the law, and finds all that it has beside its stretches. */
 static void examine(fr_algebra *g, fr_typed_law *law, fr_stations *stations)
 {
@@ -54,11 +65,13 @@ static void examine(fr_algebra *g, fr_typed_law *law, fr_stations *stations)
         fr_fail(g->call, FASTREL_INVALID, FR_NO_LAW "survival is still %.6g at the time %.6g, where its support ends",
                 exp(-law->plateau), last->end);
     int modes = find_modes(law, integrated ? &law->integrals.stations : stations);
+    find_pauses(law, integrated ? &law->integrals.stations : stations);
     double horizon = fr_max(stretches->horizon.value, law->integrals.horizon.value);
     law->accuracy = (fr_accuracy){law->integrals.error, .extrapolated_past = horizon > 0 ? horizon : INFINITY};
     reader.doubles_only = true;
     reader.tolerance *= 0.6; /* for the times between the stations */
-    law->quick = !integrated && stretches->count == 1 && modes == 1 && fr_is_quick(&reader, stations);
+    law->quick = !integrated && stretches->count == 1 && modes == 1 && !law->pauses[0] &&
+                 fr_is_quick(&reader, stations);
 }
 
 bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, bool trusted,
@@ -67,12 +80,14 @@ bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *p
     fr_algebra algebra;
     fr_stations stations = {0};
     *law = (fr_typed_law){0};
+    call->allowance = MOST_WORK;
     if (fr_begin_algebra(call, &algebra) && fr_make_stretches(&algebra, formula, parameters, &law->stretches) &&
         !(trusted && law->stretches.count == 1))
         examine(&algebra, law, &stations);
     law->stretches.nodes = algebra.nodes;
     fr_end_algebra(&algebra);
     free(stations.at);
+    call->allowance = 0;
     return call->status == FASTREL_OK;
 }
 
@@ -139,19 +154,21 @@ bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
     double *breaks = fr_is_integrated(stretches->role) ? fr_alloc(call, stretches->count, sizeof *breaks) : NULL;
     if (!breaks)
         return call->status == FASTREL_OK;
-    fr_source source = {sample, law, stretches->at->start, breaks, .tolerance = 4e-12,
+    fr_source source = {sample, law, stretches->at->start, breaks, .tolerance = 4e-12, .without_hazard = true,
                         .traits = {{.extrapolated_past = 2e4}, fr_usable_scale(fabs(law->mode.offset)), NAN}};
     for (const fr_stretch *s = stretches->at; s < stretches->at + stretches->count && s->end < INFINITY; s++)
         breaks[source.n_breaks++] = s->end;
     fr_call attempt = *call; /* what is too rough for a fit is integrated at each time */
+    attempt.allowance = MOST_WORK / 8;
     fr_fit fit;
-    if (fr_make_fit(&attempt, &source, &fit)) {
+    if (fr_make_fit(&attempt, &source, &fit) && fit.traits.accuracy.error < 2e-11) {
         law->fit = fit;
         law->accuracy.error += fit.traits.accuracy.error;
     } else {
         fr_free_fit(&fit);
     }
     free(breaks);
+    attempt.allowance = 0;
     if (attempt.status != FASTREL_LIMIT)
         *call = attempt;
     return call->status == FASTREL_OK;

@@ -5,6 +5,8 @@
 #include "fit/fit.h"
 #include "formula/integral.h"
 
+enum { FR_MOST_PAUSES = 8 };
+
 typedef struct fr_typed_law {
     fr_stretches stretches;
     fr_integrals integrals; /* of a hazard or a density */
@@ -13,6 +15,7 @@ typedef struct fr_typed_law {
     double plateau;         /* the cumulative hazard at infinity */
     bool quick;             /* it has one mode and no corner, and doubles are enough for all of it */
     fr_accuracy accuracy;
+    double pauses[FR_MOST_PAUSES]; /* times at which its hazard touches zero, and a fit of it must break; or zeros */
 } fr_typed_law;
 
 /* Fails with FASTREL_INVALID if it is no law. The caller frees `law` even then. One that is `trusted` is known to be a

@@ -88,7 +88,7 @@ static void add_zeros(fr_algebra *g, fr_id id, grid *points)
     for (int n = 0; n < MOST_OF_ONE && points->n_landmarks < FR_MOST_LANDMARKS; n++)
         if (next_change(signs, count, &before, &after))
             points->landmarks[points->n_landmarks++] = points->x[points->count++] =
-                bisect(g, id, signs[before], points->x[before], points->x[after], 1e-13).high;
+                bisect(g, id, signs[before], points->x[before], points->x[after], 1e-17).high;
     points->count = fr_sort_distinct(points->x, points->count, 0);
 }
 

@@ -186,6 +186,18 @@ static void log_gamma(fr_arithmetic *m, fr_ball *to, const fr_ball *a)
     }
 }
 
+void fr_ball_log_gamma(fr_arithmetic *m, fr_ball *to, const fr_ball *x)
+{
+    fr_ball log;
+    if (fr_ball_sign(x) == FR_PLUS && fr_ball_bound(x) > 8) {
+        log_gamma(m, &log, x);
+        fr_ball_copy(m, to, &log);
+    } else {
+        fr_ball_gamma(m, &log, x);
+        fr_ball_log(m, to, &log);
+    }
+}
+
 void fr_ball_gamma(fr_arithmetic *m, fr_ball *to, const fr_ball *x)
 {
     fr_sign sign = fr_ball_sign(x);

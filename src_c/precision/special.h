@@ -6,6 +6,9 @@
 
 fr_unary fr_ball_gamma, fr_ball_log_erfc;
 
+/* For a positive argument. Its error is absolute. */
+fr_unary fr_ball_log_gamma;
+
 /* log Q(a, x), of the regularised upper incomplete gamma function. */
 fr_binary fr_ball_log_gammaincc;
 

@@ -50,7 +50,8 @@ static bool sample_guide(fr_call *call, void *context, fr_samples *samples)
 static bool make_guide(fr_call *call, fr_ageing *a)
 {
     double end = guided_wear(a) * GUIDE_CLOCK;
-    a->guide = fr_fitted(call, &(fr_source){sample_guide, a, 0, &end, 1, 1e-9, {FR_EXACT, .typical = GUIDE_CLOCK}});
+    fr_source source = {sample_guide, a, 0, &end, 1, 1e-9, .traits = {FR_EXACT, .typical = GUIDE_CLOCK}};
+    a->guide = fr_fitted(call, &source);
     if (call->status == FASTREL_LIMIT)
         call->status = FASTREL_OK;
     return call->status == FASTREL_OK;

@@ -111,7 +111,7 @@ fr_lifetime *fr_pooled_failure(fr_call *call, fr_lifetime *const *sums, size_t c
         double *rows = memory + 2 * samples;
         pool p = {sums, count, active, traits.accuracy.error, memory, memory + samples,
                   rows, rows + row, rows + 2 * row, rows + 3 * row, rows + 4 * row, rows + 5 * row};
-        life = fr_fitted(call, &(fr_source){sample, &p, 0, breaks->at, breaks->count, tolerance, traits});
+        life = fr_fitted(call, &(fr_source){sample, &p, 0, breaks->at, breaks->count, tolerance, .traits = traits});
     }
     free(memory);
     free(breaks);

@@ -175,15 +175,6 @@ def test_the_repr_makes_it_again(index):
     assert eval(repr(type(law)), names) is type(law) is fr.define_law(**law._definition.keywords())
 
 
-def test_the_label_is_short():
-    assert [law._label() for law in examples()[:3]] == [
-        "Chen(lambda_=0.1, beta=0.7)",
-        "survival (low/t)^α with low=100, α=2.5",
-        'it\'s "flat"()',
-    ]
-    assert len(fr.define_law(cumulative_hazard="t +\n" * 500 + "t")()._label()) < 100
-
-
 @pytest.mark.parametrize("module", ["pickle", "cloudpickle"])
 def test_laws_and_classes_pickle(module):
     pickler = pytest.importorskip(module)

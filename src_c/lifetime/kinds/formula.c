@@ -146,13 +146,14 @@ static bool set_breaks(fr_call *call, fr_lifetime *life)
 {
     state *own = life->state;
     const fr_stretches *law = &own->law.stretches;
-    double *ends = fr_alloc(call, law->count + 1, sizeof *ends);
+    double *ends = fr_alloc(call, law->count + 1 + FR_MOST_PAUSES, sizeof *ends);
     if (!ends)
         return false;
     own->ends[0] = ends[0] = law->at->start;
     for (size_t i = 0; i < law->count; i++)
         own->ends[1] = ends[i + 1] = law->at[i].end;
-    bool done = fr_set_breaks(call, life, ends, law->count + 1, 0);
+    memcpy(ends + law->count + 1, own->law.pauses, sizeof own->law.pauses);
+    bool done = fr_set_breaks(call, life, ends, law->count + 1 + FR_MOST_PAUSES, 0);
     free(ends);
     return done;
 }
