@@ -10,6 +10,7 @@ from .models import (
     LEVELS,
     LOCATED,
     times,
+    typed_weibull,
     unlike_units,
     weibull_bridge,
     with_located_weibulls,
@@ -109,8 +110,11 @@ class Memory:
 
     unit = "MB"
 
-    def track_sf_at_ten_million_times_beyond_its_output(self):
-        bridge, many = weibull_bridge(), np.full(10**7, 0.5)
+    def track_sf_of_typed_laws_beyond_its_output(self):
+        return self.track_sf_at_ten_million_times_beyond_its_output(typed_weibull)
+
+    def track_sf_at_ten_million_times_beyond_its_output(self, law=fr.Weibull):
+        bridge, many = weibull_bridge(law), np.full(10**7, 0.5)
         before = resident_megabytes("VmRSS")
         survival = bridge.sf(many, workers=1)
         return resident_megabytes("VmHWM") - before - survival.nbytes / 1.024e6

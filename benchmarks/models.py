@@ -18,13 +18,17 @@ def times(count, latest=3.0):
     return np.linspace(latest / count, latest, count)
 
 
-def weibulls(parameters, first=0):
+def weibulls(parameters, first=0, law=fr.Weibull):
     """A law for each shape and scale, with numbers from `first` as their names."""
-    return {i: fr.Weibull(shape=shape, scale=scale) for i, (shape, scale) in enumerate(parameters, first)}
+    return {i: law(shape=shape, scale=scale) for i, (shape, scale) in enumerate(parameters, first)}
 
 
-def weibull_bridge():
-    laws = weibulls(zip(BRIDGE_SHAPES, BRIDGE_SCALES, strict=True), 1)
+def typed_weibull(**parameters):
+    return fr.define_law(cdf="1 - exp(-(t/scale)**shape)")(**parameters)
+
+
+def weibull_bridge(law=fr.Weibull):
+    laws = weibulls(zip(BRIDGE_SHAPES, BRIDGE_SCALES, strict=True), 1, law)
     return fr.System(fr.bridge(*laws), laws)
 
 

@@ -27,6 +27,31 @@ def _bridge(exp):
 bridge_survival_numpy, bridge_survival = _bridge(np.exp), _bridge(math.exp)
 
 
+@functools.cache
+def _weibull_family():
+    from scipy.stats import rv_continuous
+
+    class Typed(rv_continuous):
+        def _cdf(self, t, c):
+            return -np.expm1(-(t**c))
+
+        def _logsf(self, t, c):
+            return -(t**c)
+
+        def _sf(self, t, c):
+            return np.exp(-(t**c))
+
+        def _pdf(self, t, c):
+            return c * t ** (c - 1) * np.exp(-(t**c))
+
+    return Typed(a=0)
+
+
+def scipy_weibull(shape, scale):
+    """Weibull's law as a user would give a new one to SciPy."""
+    return _weibull_family()(shape, scale=scale)
+
+
 def mean_of(survival):
     from scipy.integrate import quad
 

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from .. import fault_trees
 from ..models import (
     IMPORT_AND_ONE_SURVIVAL,
     LEVELS,
+    four_tables,
     grid,
     half_must_work,
     lindley_study,
     times,
+    typed_weibull,
     unlike_weibulls,
     weibull_bridge,
     weibulls,
@@ -107,6 +110,18 @@ def grid_of_nine():
     )
 
 
+def typed_survival(law):
+    ours, theirs, t = weibull_bridge(typed_weibull), weibull_bridge(law), times(10**6)
+    return lambda: ours.sf(t, workers=1), lambda: theirs.sf(t, workers=1)
+
+
+def typed_study(law):
+    def tables(law):
+        return Tables(*four_tables(fr.Study(weibull_bridge(law))))
+
+    return lambda: tables(typed_weibull), lambda: tables(law)
+
+
 def aralia():
     trees = fault_trees.trees_with_answers()
     return (
@@ -144,6 +159,17 @@ CONTESTS = [
     ),
     Contest("50 of 100 unlike Weibulls at 10⁴ times", "RePyability", 10, vote),
     Contest("a 9 × 9 grid of Weibull links: build, then 1,000 times", "RePyability", 10, grid_of_nine),
+    *(
+        Contest(work, peer, target, partial(prepare, law), 1e-8)
+        for work, prepare in [
+            ("the bridge with its laws typed as formulas: `sf` at 10⁶ times", typed_survival),
+            ("the same: a study of hot and cold spares from nothing", typed_study),
+        ]
+        for peer, law, target in [
+            ("the built-in law", fr.Weibull, 0.5),
+            ("the law as an `rv_continuous`", by_hand.scipy_weibull, 1),
+        ]
+    ),
     Contest("the 32 Aralia trees with known answers", "SCRAM", 2, aralia, 1e-6),
     Contest("`import fastrel`, then a scalar `sf`", "`import numpy`", 1 / 1.5, start_up),
 ]

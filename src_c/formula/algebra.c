@@ -7,6 +7,7 @@
 
 /* The depth bounds every recursion over the nodes. Like terms are not sought in longer sums. */
 enum { MOST_NODES = 100000, MOST_STEPS = 3000000, DEEPEST = 2500, MOST_TERMS = 32 };
+enum { EXTREME = 600 }; /* bits */
 
 static bool is_signed(fr_sign sign) { return sign == FR_PLUS || sign == FR_MINUS; }
 static fr_node_kind kind_of(const fr_algebra *g, fr_id id) { return g->nodes.at[id].kind; }
@@ -57,11 +58,18 @@ static fr_sign sign_of_constant(fr_algebra *g, fr_id id)
     if (node.kind <= FR_INPUT)
         return (fr_sign)((node.number > 0) - (node.number < 0));
     fr_estimate x = fr_estimate_at(&g->precise, id, 0);
+    if (node.kind >= FR_POWER) {
+        double argument = fabs(fr_estimate_at(&g->precise, node.in[0], 0).value.high);
+        node.extreme |= (is_signed(x.sign) && fabs(x.log_size) > EXTREME) ||
+                        (node.kind == FR_EXPM1_OF && argument > EXTREME * 0.7) ||
+                        (node.kind == FR_LOG_ERFC && argument * argument > EXTREME * 0.7);
+        g->nodes.at[id].extreme = node.extreme;
+    }
     if (x.sign != FR_UNSURE)
         return x.sign;
     fr_estimate finer = fr_estimate_at(&g->precise, id, FR_PRECISIONS - 2);
     bool cancels = finer.sign == FR_UNSURE && x.log_error < INFINITY && finer.log_error < x.log_error - 1000;
-    return cancels ? FR_ZERO : finer.sign;
+    return cancels && !node.extreme ? FR_ZERO : finer.sign;
 }
 
 static fr_sign sign_by_construction(fr_algebra *g, const fr_expression_node *node)
@@ -92,6 +100,7 @@ static fr_id enter(fr_algebra *g, fr_expression_node node)
     for (int i = 0; i < FR_MOST_INPUTS && node.in[i] != FR_NONE; i++) {
         const fr_expression_node *in = &g->nodes.at[node.in[i]];
         node.varies |= in->varies;
+        node.extreme |= in->extreme;
         node.depth = in->depth >= node.depth ? in->depth + 1 : node.depth;
     }
     if (g->call->status != FASTREL_OK || !make_room(g, node.depth))

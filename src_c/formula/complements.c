@@ -15,10 +15,11 @@ static bool vanishes(fr_algebra *g, fr_id id, fr_id beside)
     return x.sign == FR_ZERO || (x.log_size < bound && x.log_error < bound);
 }
 
+/* Whether it ends large enough for a rule for infinity to serve. */
 static bool grows(fr_algebra *g, fr_id id, fr_sign sign)
 {
     fr_estimate x = fr_estimate_at(&g->precise, id, 0);
-    return x.sign == sign && x.log_size > VANISHING;
+    return x.sign == sign && x.log_size > 2;
 }
 
 static bool has_limit(fr_algebra *g, fr_split a) { return a.limit != FR_NOUGHT || vanishes(g, a.rest, FR_UNITY); }
@@ -70,7 +71,7 @@ static fr_split quotient(fr_algebra *g, fr_split a, fr_split b)
 static fr_split exponential(fr_algebra *g, fr_node_kind kind, fr_split a)
 {
     fr_id all = fr_of(g, kind, a.whole);
-    if (has_limit(g, a)) {
+    if (has_limit(g, a) && !fr_node_of(g, fr_of(g, FR_EXP_OF, a.limit)).extreme) {
         fr_id scale = fr_of(g, FR_EXP_OF, a.limit), rest = fr_times(g, scale, fr_of(g, FR_EXPM1_OF, a.rest));
         return about(fr_of(g, kind, a.limit), rest, all);
     }
@@ -153,7 +154,7 @@ static fr_split special(fr_algebra *g, const fr_expression_node *node, const fr_
         settles = settles && (node->in[i] == FR_NONE || has_limit(g, in[i]));
     }
     fr_id all = fr_combined(g, node->kind, wholes), limit;
-    if (node->kind == FR_LOG_ERFC && !settles && grows(g, wholes[0], FR_MINUS)) { /* erfc(x) = 2 - erfc(-x) */
+    if (node->kind == FR_LOG_ERFC && grows(g, wholes[0], FR_MINUS)) { /* erfc(x) = 2 - erfc(-x) */
         fr_id mirrored = fr_of(g, FR_EXP_OF, fr_of(g, FR_LOG_ERFC, fr_negated(g, wholes[0])));
         fr_id rest = fr_of(g, FR_LOG1P_OF, fr_scaled(g, -0.5, mirrored));
         return about(fr_of(g, FR_LOG_OF, fr_number(g, 2)), rest, all);
@@ -197,6 +198,7 @@ fr_split fr_split_at_end(fr_algebra *g, fr_id id, bool at_infinity, fr_id origin
             for (int i = 0; i < FR_MOST_INPUTS; i++)
                 in[i] = node.in[i] != FR_NONE && needed[node.in[i]] ? splits[node.in[i]] : constant(node.in[i]);
             result = split(g, &node, in, origin);
+            result = fr_node_of(g, result.limit).extreme ? whole(result.whole) : result;
             result = splits[each] = fr_varies(g, result.whole) ? result : constant(result.whole);
         }
     free(needed);
@@ -247,7 +249,7 @@ static fr_id far_log(descent *d, fr_sign sign, fr_id id)
         fr_id bracket = fr_plus(g, fr_number(g, sign * leading), fr_scaled(g, sign * other, ratio));
         return d->gained = true, fr_plus(g, log, fr_of(g, FR_LOG_OF, bracket));
     }
-    if (node.kind == FR_EXPM1_OF && grows(g, a, FR_PLUS) && sign == FR_PLUS)
+    if (node.kind == FR_EXPM1_OF && first.sign == FR_PLUS && first.log_size > VANISHING && sign == FR_PLUS)
         return fr_plus(g, a, left_out(d, fr_of(g, FR_EXP_OF, fr_negated(g, a))));
     if (node.kind == FR_ANGLE && second.sign == FR_PLUS)
         a = fr_over(g, a, b), node.kind = FR_SIN_OF;
@@ -268,9 +270,9 @@ static fr_id far_log(descent *d, fr_sign sign, fr_id id)
     return fr_of(g, FR_LOG_OF, fr_scaled(g, sign, id));
 }
 
-fr_id fr_far_log(fr_algebra *g, fr_id rest)
+fr_id fr_far_log(fr_algebra *g, fr_id rest, bool anyway)
 {
-    descent d = {g, .visits = 100};
+    descent d = {g, .visits = 100, .gained = anyway};
     fr_id log = far_log(&d, FR_PLUS, rest);
     return d.gained ? log : FR_NONE;
 }

@@ -18,7 +18,8 @@ typedef struct fr_split {
 fr_split fr_split_at_end(fr_algebra *g, fr_id id, bool at_infinity, fr_id origin);
 
 /* The logarithm of a rest that has just been split off, in a form that goes on where its parts leave the doubles. It
- * leaves out terms that are small only there. FR_NONE if the plain logarithm does as well. */
-fr_id fr_far_log(fr_algebra *g, fr_id rest);
+ * leaves out terms that are small only there. FR_NONE if the plain logarithm does as well, unless it is wanted
+ * `anyway`. */
+fr_id fr_far_log(fr_algebra *g, fr_id rest, bool anyway);
 
 #endif

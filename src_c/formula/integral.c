@@ -11,7 +11,7 @@
 typedef struct integrator {
     const fr_reader *reader;
     fr_quadrature quadrature;
-    double length;
+    double unit;  /* of the integral */
     double error; /* relative, of the last integral */
 } integrator;
 
@@ -33,9 +33,9 @@ static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
         return false;
     for (size_t i = 0; i < nodes->n; i++)
         if (of_hazard)
-            weight[i] *= nodes->distance[i] / it->length;
+            weight[i] = weight[i] * nodes->distance[i] / it->unit;
         else
-            weight[i] = 1, nodes->exponent[i] -= log(nodes->distance[i] / it->length);
+            weight[i] = 1, nodes->exponent[i] -= log(nodes->distance[i] / it->unit);
     return true;
 }
 
@@ -55,8 +55,10 @@ static double beyond(integrator *it, const fr_station *edge, int outward, double
     it->error = 0;
     if (isinf(edge->flow) || !(width > 0))
         return width > 0 ? edge->flow : -INFINITY;
-    if (isfinite(third->u) && fabs(k) > 1e-12)
-        it->error = fr_min(fabs(growth(third, inner) / k - 1), 1);
+    if (fr_stops_short(edge))
+        it->error = 2;
+    else if (isfinite(third->u) && fabs(k) > 1e-12)
+        it->error = fr_min(8 * fabs((growth(third, inner) - k) / (edge->u - third->u)) / (k * k), 2);
     if (fabs(k) <= 1e-12)
         return edge->flow + log(width);
     return edge->flow + k * ((k > 0 ? to : from) - edge->u) + log(-expm1(-fabs(k) * width) / fabs(k));
@@ -81,17 +83,20 @@ static bool integrate(integrator *it, const fr_station *a, const fr_station *fro
     }
     fr_quadrature *q = &it->quadrature;
     fr_call *call = it->reader->precise->call;
-    if (!((it->length = fr_time_between(to->time, from->time)) > 0))
+    double length = fr_time_between(to->time, from->time);
+    if (!(length > 0))
         return true;
+    bool of_hazard = it->reader->law->role == FR_IS_HAZARD;
+    it->unit = of_hazard ? exp(fr_clamp(fr_max(a->flow, b->flow), -690, 0)) : length;
     fr_clear_sides(q);
     q->context = it;
     bool smooth = to->u - from->u <= 1 && fabs(b->flow - a->flow) < 10;
-    fr_side rising = {from->time, .direction = 1, .length = it->length / (smooth ? 1 : 2), .smooth = smooth};
-    fr_side falling = {to->time, .direction = -1, .length = smooth ? 0 : it->length / 2};
+    fr_side rising = {from->time, .direction = 1, .length = length / (smooth ? 1 : 2), .smooth = smooth};
+    fr_side falling = {to->time, .direction = -1, .length = smooth ? 0 : length / 2};
     if (!add_side(call, q, rising) || !add_side(call, q, falling) || !fr_integrate(call, q))
         return false;
     if (q->value[0] > 0) {
-        *result = log(q->value[0]) + log(it->length) - q->shift;
+        *result = log(q->value[0]) + log(it->unit) - q->shift;
         it->error = q->error[0] / q->value[0] / fr_max(q->shift / 230, 1);
     } else if (isnan(q->value[0])) { /* the hazard has overflowed */
         *result = INFINITY;
@@ -107,6 +112,8 @@ static double far_hazard(const fr_reader *reader, fr_time time)
         return NAN;
     fr_exact sum = fr_exact_sum(time.anchor, time.offset);
     fr_move_to(reader->precise, fr_distance_at(&last->late.routine, sum.high, sum.low));
+    if (!(fabs(fr_sharp_estimate(reader->precise, reader->law->far_change, 1, FR_PRECISIONS - 1).value.high) < 1e-4))
+        return NAN;
     fr_estimate x = fr_sharp_estimate(reader->precise, reader->law->far_hazard, 0, FR_PRECISIONS - 1);
     return x.sign == FR_PLUS && fr_is_sharp(x, 0) ? x.value.high : NAN;
 }
@@ -117,6 +124,22 @@ static bool too_rough(const integrator *it, const fr_station *at)
                    fr_role_name(it->reader->law->role), fr_time_of(at));
 }
 
+/* An integral that is not worth much work, since survival has underflowed. If it takes more, its error is infinite. */
+static bool try_to_integrate(integrator *it, const fr_station *a, double *result)
+{
+    fr_call *call = it->reader->precise->call, before = *call;
+    call->allowance = 1;
+    call->work = 0;
+    if (!integrate(it, a, a, a + 1, result) && call->status != FASTREL_LIMIT)
+        return false;
+    if (call->status != FASTREL_OK || call->doubted != before.doubted)
+        *result = 0, it->error = INFINITY;
+    if (call->status != FASTREL_OK)
+        fr_forget(it->reader->precise);
+    *call = before;
+    return true;
+}
+
 static bool sum_hazard(integrator *it, fr_integrals *all)
 {
     fr_station *at = all->stations.at;
@@ -125,18 +148,20 @@ static bool sum_hazard(integrator *it, fr_integrals *all)
     double sum = -INFINITY;
     for (size_t i = 0; all->sums[i].before = sum, i < last; i++) {
         double part = INFINITY, before = exp(sum);
-        if (before < INFINITY && !all->horizon.value && !integrate(it, at + i, at + i, at + i + 1, &part))
+        if (before < INFINITY && !all->horizon.value &&
+            !(before < FR_SPENT ? integrate(it, at + i, at + i, at + i + 1, &part) : try_to_integrate(it, at + i, &part)))
             return false;
         if (part == INFINITY && at[i].u == -INFINITY && before < INFINITY)
             return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "its hazard has an infinite integral at the time %.6g",
                            fr_time_of(at + i));
         sum = log_of_sum(sum, part);
-        double error = part < INFINITY ? it->error * exp(part - fr_max(sum, NOTHING / 1.2)) : 0;
-        if (error > 1e-11 && isfinite(at[i].u) && isfinite(at[i + 1].u)) {
+        double error = part < INFINITY ? it->error * exp(part - fr_max(sum, -690)) : 0;
+        if (error > 1e-11 && isfinite(at[i].u) && (isfinite(at[i + 1].u) || fr_stops_short(at + i))) {
             if (before < FR_SPENT)
                 return too_rough(it, at + i);
             all->horizon = at[i];
             all->horizon.value = before;
+            sum = INFINITY;
         } else if (before < FR_SPENT) {
             all->error = fr_max(all->error, error);
         }
@@ -151,7 +176,7 @@ static bool check_total(fr_call *call, const fr_integrals *all)
         return true;
     size_t i = 0;
     double mark = all->total > 0 ? fr_min(all->total / 2, 0.01) : all->total - 1e-6;
-    while (i + 1 < all->stations.count && !(all->sums[i].before > mark))
+    while (i + 2 < all->stations.count && !(all->sums[i].before > mark))
         i++;
     return fr_fail(call, FASTREL_INVALID,
                    FR_NO_LAW "the integral of its density is %.10g, not 1: it %s by the time %.6g", exp(all->total),

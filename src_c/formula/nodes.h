@@ -36,6 +36,7 @@ typedef struct fr_expression_node {
     int label;    /* tells apart inputs that are equal */
     int depth;
     bool varies;  /* with x */
+    bool extreme; /* a constant with a part so large or small that no precision may show what a sum has lost of it */
     fr_sign sign; /* of a constant; of any other, the sign that it has by construction wherever it is not zero */
 } fr_expression_node;
 

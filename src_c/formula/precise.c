@@ -28,6 +28,15 @@ void fr_free_precise(fr_precise *p)
     free(p->beside);
 }
 
+void fr_forget(fr_precise *p)
+{
+    for (int i = 0; i < FR_PRECISIONS; i++)
+        if (p->at[i])
+            p->at[i]->count = 0;
+    if (p->beside)
+        fr_forget(p->beside);
+}
+
 void fr_move_to(fr_precise *p, fr_distance x)
 {
     p->x = x;

@@ -30,6 +30,7 @@ typedef struct fr_precise {
 } fr_precise;
 
 void fr_free_precise(fr_precise *p);
+void fr_forget(fr_precise *p); /* all values, which may have been given up when the call failed */
 void fr_move_to(fr_precise *p, fr_distance x);
 
 /* What is known of a value. */

@@ -46,7 +46,7 @@ static fr_id minus_log_of_survival(fr_algebra *g, fr_split s, end e, fr_id *far_
     if (failed == FR_NOUGHT || (e.outer && !late && fr_is_rounding(g, failed, FR_NONE)))
         return fr_negated(g, fr_of(g, FR_LOG1P_OF, s.rest));
     if (e.outer && late && s.rest != FR_NOUGHT && fr_is_rounding(g, s.limit, FR_NONE))
-        *far_log = fr_far_log(g, s.whole = s.rest);
+        *far_log = fr_far_log(g, s.whole = s.rest, false);
     else if (late && fr_constant(g, s.limit).high < 0.5)
         s.whole = fr_plus(g, s.limit, s.rest);
     return fr_negated(g, fr_of(g, FR_LOG_OF, s.whole));
@@ -79,21 +79,25 @@ static void make_form(fr_translation *t, end e, fr_stretch *stretch, fr_form *fo
         set_value(g, r, e.outer && !e.at_infinity && fr_is_rounding(g, s.limit, FR_NONE) ? s.rest : s.whole);
     else
         set_value(g, r, minus_log_of_survival(g, s, e, &far_log));
-    if (role == FR_IS_DENSITY && e.at_infinity)
-        far_log = fr_far_log(g, s.whole);
+    if (fr_is_integrated(role) && e.outer && (e.at_infinity || e.direction < 0))
+        far_log = fr_far_log(g, s.whole, role == FR_IS_HAZARD);
     if (far_log != FR_NONE) {
         stretch->far = *form;
-        set_value(g, &stretch->far.routine, fr_negated(g, far_log));
+        if (role == FR_IS_HAZARD)
+            stretch->far.routine.rate = fr_of(g, FR_EXP_OF, far_log);
+        else
+            set_value(g, &stretch->far.routine, fr_negated(g, far_log));
     }
 }
 
 /* Over log x the hazard k satisfies k = slope + k' / k, where the slope is that of minus the logarithm of the density.
  * One round of that is right to the inverse square of the cumulative hazard. */
-static fr_id far_hazard(fr_algebra *g, fr_id minus_log, double direction)
+static void find_far_hazard(fr_algebra *g, fr_stretches *law, fr_id minus_log, double direction)
 {
     fr_id slope = fr_scaled(g, direction, fr_minus(g, fr_times(g, FR_X, fr_derivative(g, minus_log)), FR_UNITY));
     fr_id change = fr_scaled(g, direction, fr_over(g, fr_derivative(g, slope), slope));
-    return fr_plus(g, fr_over(g, slope, FR_X), change);
+    law->far_hazard = fr_plus(g, fr_over(g, slope, FR_X), change);
+    law->far_change = fr_over(g, change, law->far_hazard);
 }
 
 /* Settles the branches for a stretch from `start`, and brings `stop` forward to the first change of one. */
@@ -136,7 +140,7 @@ static bool add_stretch(fr_translation *t, fr_stretches *law, fr_exact *from, fr
     const fr_routine *a = &s->early.routine, *b = &s->late.routine;
     s->alike = late.at_infinity && a->value == b->value && a->rate == b->rate;
     if (late.outer && law->role == FR_IS_DENSITY && !s->empty)
-        law->far_hazard = far_hazard(g, b->value, late.at_infinity ? 1 : -1);
+        find_far_hazard(g, law, b->value, late.at_infinity ? 1 : -1);
     *from = to;
     return fr_compile_routine(g, &s->early.routine) && (s->alike || fr_compile_routine(g, &s->late.routine)) &&
            (!s->far.routine.direction || fr_compile_routine(g, &s->far.routine));

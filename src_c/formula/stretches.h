@@ -46,6 +46,7 @@ typedef struct fr_stretches {
     fr_stretch *at;
     size_t count, room;
     fr_id far_hazard;   /* of a density, in the x of the last late form: its asymptotic form */
+    fr_id far_change;   /* the share of its last term, which must be small */
     fr_station horizon; /* if its value is not 0: the last time that has digits, long after survival has underflowed */
     double spent;       /* a time after which survival is known to have underflowed */
     double overflow;    /* and one after which its logarithm has */

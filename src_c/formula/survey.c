@@ -1,6 +1,6 @@
 #include "formula/survey.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 #include "formula/zeros.h"
 
@@ -74,19 +74,21 @@ static bool keep(surveyor *v, fr_station station)
     for (; place > v->all->at + v->first && place[-1].u > station.u; place--)
         place[0] = place[-1];
     *place = station;
+    if (place > v->all->at + v->first && place[-1].u == station.u) /* a landmark may be found twice */
+        memmove(place - 1, place, (size_t)(v->all->at + v->all->count-- - place) * sizeof station);
     return true;
 }
 
 /* A formula that has no digits left at the position `lost` is carried on from the last time at which it has some. */
 static bool find_horizon(surveyor *v, double lost)
 {
-    if (v->all->count == v->first || fr_is_integrated(v->law->role) || v->stretch != v->law->at + v->law->count - 1)
+    if (v->all->count == v->first || v->stretch != v->law->at + v->law->count - 1)
         return true;
     const fr_station *known = v->all->at + v->all->count - 1;
     while (isnan(known->rate) && known > v->all->at + v->first)
         known--;
     fr_station last = *known;
-    for (int n = 0; n < 5 || (n < 20 && last.value < FR_SPENT); n++) {
+    for (int n = 0; n < 5 || (n < 20 && last.value < FR_SPENT && last.flow < 2 * FIERCE); n++) {
         fr_station tried = station_at(v, (last.u + lost) / 2);
         if (!visit(v, 1, &tried) || !keep(v, tried))
             return false;
@@ -95,7 +97,7 @@ static bool find_horizon(surveyor *v, double lost)
         else
             last = tried;
     }
-    if (last.value >= FR_SPENT && last.value < INFINITY)
+    if (!fr_is_integrated(v->law->role) && last.value >= FR_SPENT && last.value < INFINITY)
         v->law->horizon = last;
     return true;
 }
@@ -126,19 +128,26 @@ static bool lay_out(surveyor *v)
     return true;
 }
 
+/* A bump may have any width, so there are stations ever nearer to the first landmarks, on both sides. */
 static bool visit_landmarks(surveyor *v, fr_algebra *g)
 {
+    enum { SURROUNDED = 12, RINGS = 20 };
     const fr_stretch *s = v->stretch;
-    double x[FR_MOST_LANDMARKS];
-    fr_station found[FR_MOST_LANDMARKS];
-    size_t n = fr_landmarks(g, s->early.typed, s->start, s->end, x);
-    for (size_t i = 0; i < n; i++) {
-        found[i] = station_at(v, log(s->end < INFINITY ? x[i] / ((s->end - s->start) - x[i]) : x[i]));
-        found[i].time = (fr_time){s->start, x[i]};
+    double landmarks[FR_MOST_LANDMARKS], length = s->end - s->start;
+    bool going = true;
+    for (size_t k = 0, count = fr_landmarks(g, s->early.typed, s->start, s->end, landmarks); going && k < count; k++) {
+        fr_station found[2 * RINGS + 1];
+        size_t n = k < SURROUNDED ? 2 * RINGS + 1 : 1;
+        double apart = fr_min(landmarks[k], length - landmarks[k]);
+        for (size_t i = 0; i < n; i++) {
+            double x = landmarks[k] + (i == 0 ? 0 : i % 2 ? (apart /= 3) : -apart);
+            found[i] = station_at(v, log(length < INFINITY ? x / (length - x) : x));
+            found[i].time = (fr_time){s->start, x};
+        }
+        going = visit(v, n, found);
+        for (size_t i = 0; going && i < n; i++)
+            going = keep(v, found[i]);
     }
-    bool going = visit(v, n, found);
-    for (size_t i = 0; going && i < n; i++)
-        going = keep(v, found[i]);
     return going;
 }
 

@@ -13,6 +13,9 @@ typedef struct fr_stations {
     size_t count, room;
 } fr_stations;
 
+/* Whether the outermost station of a stretch is not as far out as it should be, for want of digits. */
+static inline bool fr_stops_short(const fr_station *edge) { return edge->speed > 1e-250 && fabs(edge->u) < 600; }
+
 /* Also sets the law's limits, middles, horizon and overflow. The caller frees the stations even after a failure. */
 bool fr_survey(fr_algebra *g, fr_stretches *law, fr_stations *stations);
 

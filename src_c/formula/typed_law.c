@@ -161,17 +161,15 @@ bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
     fr_call attempt = *call; /* what is too rough for a fit is integrated at each time */
     attempt.allowance = MOST_WORK / 8;
     fr_fit fit;
-    if (fr_make_fit(&attempt, &source, &fit) && fit.traits.accuracy.error < 2e-11) {
+    if (fr_make_fit(&attempt, &source, &fit) && fit.traits.accuracy.error < 2e-11 && attempt.doubt == call->doubt) {
         law->fit = fit;
         law->accuracy.error += fit.traits.accuracy.error;
     } else {
         fr_free_fit(&fit);
     }
     free(breaks);
-    attempt.allowance = 0;
-    if (attempt.status != FASTREL_LIMIT)
-        *call = attempt;
-    return call->status == FASTREL_OK;
+    return attempt.status == FASTREL_OK || attempt.status == FASTREL_LIMIT ||
+           fr_fail(call, attempt.status, "%s", attempt.message);
 }
 
 double fr_typed_final_hazard(fr_call *call, const fr_typed_law *law)
