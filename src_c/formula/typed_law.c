@@ -10,8 +10,6 @@
 /* Above this it has too little for a density to be divided by its survival. */
 #define DIVIDED_TO 1500.0
 
-#define MOST_WORK 4000000000 /* roughly nanoseconds, to make one */
-
 void fr_free_typed_law(fr_typed_law *law)
 {
     fr_free_stretches(&law->stretches);
@@ -75,20 +73,24 @@ static void examine(fr_algebra *g, fr_typed_law *law, fr_stations *stations)
 }
 
 bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *parameters, bool trusted,
-                       fr_typed_law *law)
+                       int64_t allowance, fr_typed_law *law)
 {
     fr_algebra algebra;
     fr_stations stations = {0};
     *law = (fr_typed_law){0};
-    call->allowance = MOST_WORK;
+    uint64_t earlier = call->work; /* which must not count, or the outcome would depend on it */
+    call->work = 0;
+    call->allowance = allowance;
     if (fr_begin_algebra(call, &algebra) && fr_make_stretches(&algebra, formula, parameters, &law->stretches) &&
         !(trusted && law->stretches.count == 1))
         examine(&algebra, law, &stations);
     law->stretches.nodes = algebra.nodes;
     fr_end_algebra(&algebra);
     free(stations.at);
+    law->work = allowance - call->allowance + (int64_t)call->work;
+    call->work += earlier;
     call->allowance = 0;
-    return call->status == FASTREL_OK;
+    return call->status == FASTREL_OK && fr_tick(call, 50000);
 }
 
 /* At the `n` times of a clock. If that is not its own count, it has only times, and the law must have no fit. */
@@ -148,7 +150,7 @@ static bool sample(fr_call *call, void *law, fr_samples *samples)
     return fr_typed_values(call, law, samples->n, time, low, samples->cum_hazard, samples->hazard);
 }
 
-bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
+bool fr_fit_typed_law(fr_call *call, int64_t allowance, fr_typed_law *law)
 {
     const fr_stretches *stretches = &law->stretches;
     double *breaks = fr_is_integrated(stretches->role) ? fr_alloc(call, stretches->count, sizeof *breaks) : NULL;
@@ -159,7 +161,8 @@ bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
     for (const fr_stretch *s = stretches->at; s < stretches->at + stretches->count && s->end < INFINITY; s++)
         breaks[source.n_breaks++] = s->end;
     fr_call attempt = *call; /* what is too rough for a fit is integrated at each time */
-    attempt.allowance = MOST_WORK / 8;
+    attempt.allowance = allowance;
+    attempt.work = 0;
     fr_fit fit;
     if (fr_make_fit(&attempt, &source, &fit) && fit.traits.accuracy.error < 2e-11 && attempt.doubt == call->doubt) {
         law->fit = fit;

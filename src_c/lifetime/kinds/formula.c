@@ -23,6 +23,21 @@ static bool multiply(fr_call *call, const state *own, int parameter, double fact
            fr_fail(call, FASTREL_INVALID, "%.60s must be finite", own->formula->parameters[parameter]);
 }
 
+/* A search for a factor that does not exist goes on to absurd ones. There a law is given little more work than it took
+ * as it was, and counts as none if that is not enough. */
+static int64_t allowance_at(const state *own, double factor)
+{
+    return factor < 0.01 || factor > 100 ? 1 + 10 * own->law.work : FR_MOST_WORK;
+}
+
+static void excuse(fr_call *call, int64_t allowance)
+{
+    if (call->status == FASTREL_LIMIT && allowance != FR_MOST_WORK)
+        call->status = FASTREL_INVALID;
+}
+
+static fr_lifetime *make(fr_call *call, const fr_formula *formula, const double *parameters, int64_t allowance);
+
 /* ---- With the factor of each lane on a parameter ---- */
 
 typedef struct varied {
@@ -48,15 +63,17 @@ static bool run_varied(fr_call *call, const void *context, const fr_clock *clock
         if (done[i])
             continue;
         bool trusted = which->verdict.always_a_law && inside && clock->factor[i] > 0;
+        int64_t allowance = allowance_at(own, clock->factor[i]);
         fr_call trial = *call;
         fr_typed_law law = {0};
         bool valid = multiply(&trial, own, which->parameter, clock->factor[i], parameters) &&
-                     fr_make_typed_law(&trial, own->formula, parameters, trusted, &law);
+                     fr_make_typed_law(&trial, own->formula, parameters, trusted, allowance, &law);
         for (size_t k = i; k < n; k++)
             if (k == i || clock->factor[k] == clock->factor[i])
                 done[k] = true, lanes[count] = k, time[count] = clock->time[k], low[count++] = clock->time_low[k];
         valid = valid && fr_typed_values(&trial, &law, count, time, low, values, NULL);
         fr_free_typed_law(&law);
+        excuse(&trial, allowance);
         if (trial.status != FASTREL_INVALID)
             *call = trial;
         while (count--)
@@ -116,9 +133,12 @@ static fr_lifetime *vary(fr_call *call, const fr_lifetime *life, const char *nam
         return NULL;
     }
     double parameters[FR_MOST_FORMULA_PARAMETERS];
-    if (factor != FR_EACH_LANE)
-        return multiply(call, own, parameter, factor, parameters) ? fr_formula_lifetime(call, own->formula, parameters)
-                                                                  : NULL;
+    if (factor != FR_EACH_LANE) {
+        bool finite = multiply(call, own, parameter, factor, parameters);
+        fr_lifetime *other = finite ? make(call, own->formula, parameters, allowance_at(own, factor)) : NULL;
+        excuse(call, allowance_at(own, factor));
+        return other;
+    }
     varied which = {.parameter = parameter};
     fr_lifetime *each = fr_judge_factor(call, own->formula, own->parameters, parameter, &which.verdict)
                             ? fr_new_around(call, &varied_kind, sizeof which, life)
@@ -158,7 +178,7 @@ static bool set_breaks(fr_call *call, fr_lifetime *life)
     return done;
 }
 
-fr_lifetime *fr_formula_lifetime(fr_call *call, const fr_formula *formula, const double *parameters)
+static fr_lifetime *make(fr_call *call, const fr_formula *formula, const double *parameters, int64_t allowance)
 {
     size_t size = (size_t)formula->n_parameters * sizeof *parameters;
     fr_lifetime *life = fr_new_lifetime(call, &formula_kind, sizeof(state) + size, NULL, 0);
@@ -169,8 +189,8 @@ fr_lifetime *fr_formula_lifetime(fr_call *call, const fr_formula *formula, const
     own->formula = fr_retain_formula(formula);
     if (size)
         memcpy(own->parameters, parameters, size);
-    if (!fr_keep_if(fr_make_typed_law(call, formula, parameters, false, law) && fr_fit_typed_law(call, law) &&
-                    set_breaks(call, life), life))
+    if (!fr_keep_if(fr_make_typed_law(call, formula, parameters, false, allowance, law) &&
+                    fr_fit_typed_law(call, allowance / 8 + 1, law) && set_breaks(call, life), life))
         return NULL;
     life->kind = law->quick ? &quick_kind : &formula_kind;
     life->typical = fr_usable_scale(fr_time_between(law->mode, (fr_time){own->ends[0], 0}));
@@ -179,4 +199,9 @@ fr_lifetime *fr_formula_lifetime(fr_call *call, const fr_formula *formula, const
     life->plateau = law->plateau < INFINITY ? law->plateau : 0;
     life->accuracy = law->accuracy;
     return life;
+}
+
+fr_lifetime *fr_formula_lifetime(fr_call *call, const fr_formula *formula, const double *parameters)
+{
+    return make(call, formula, parameters, FR_MOST_WORK);
 }
