@@ -28,7 +28,7 @@ C_LAYERS = [
     {"include"},
     {"base"},
     {"simd", "structure", "precision"},
-    {"numerics", "analysis", "structure/circuit"},
+    {"numerics", "analysis", "structure/circuit", "markov"},
     {"structure/ordering", "structure/network"},
     {"structure/bdd"},
     {"structure/compile"},
@@ -39,6 +39,7 @@ C_LAYERS = [
     {"lifetime/kinds"},
     {"solve"},
     {"standby"},
+    {"repair"},
     {"api"},
 ]
 

@@ -10,13 +10,15 @@ cdef extern from "lifetime/kinds.h" nogil:
     const fr_law *fr_law_of(const fr_lifetime *)
     fr_lifetime *fr_law_lifetime(fr_call *, const char *name, const double *parameters, size_t count)
     fr_lifetime *fr_mixture(fr_call *, fr_lifetime **parts, const double *weights, size_t count)
-    fr_lifetime *fr_system(fr_call *, const fr_structure *, fr_lifetime **components)
     fr_lifetime *fr_reduced(fr_call *, const fr_lifetime *, double factor, const char *on)
-    fr_lifetime *fr_duplicated(fr_call *, const fr_lifetime *, uint32_t spares)
+    fr_lifetime *fr_copies(fr_call *, const fr_lifetime *, uint32_t k, uint32_t n)
     fr_lifetime *fr_minimally_repaired(fr_call *, const fr_lifetime *, uint32_t repairs)
     fr_lifetime *fr_shifted(fr_call *, const fr_lifetime *, double by)
     fr_lifetime *fr_remaining(fr_call *, const fr_lifetime *, double age)
     bint fr_probability(fr_call *, const fr_structure *, size_t n, const double *reliabilities, double *out)
+
+cdef extern from "repair/plant.h" nogil:
+    fr_lifetime *fr_plant(fr_call *, const fr_structure *, fr_lifetime **components)
 
 cdef extern from "standby/group.h" nogil:
     ctypedef struct fr_group:
@@ -62,7 +64,7 @@ def reduced(Handle law not None, double factor, str on):
 def duplicated(Handle law not None, uint32_t spares):
     cdef fr_call call
     begin(&call)
-    return own(&call, fr_duplicated(&call, law.pointer, spares))
+    return own(&call, fr_copies(&call, law.pointer, 1, spares + 1))
 
 
 def minimally_repaired(Handle law not None, uint32_t repairs):
@@ -106,7 +108,7 @@ def system(CompiledStructure structure not None, components):
         raise ValueError("there must be one lifetime for each component")
     cdef fr_call call
     begin(&call)
-    return own(&call, fr_system(&call, structure.pointer, parts.at))
+    return own(&call, fr_plant(&call, structure.pointer, parts.at))
 
 
 def probability(CompiledStructure structure not None, const double[:, ::1] reliabilities):

@@ -58,7 +58,11 @@ fr_lifetime *fr_mixture(fr_call *call, fr_lifetime *const *parts, const double *
 /* ---- system.c ---- */
 
 fr_lifetime *fr_system(fr_call *call, const fr_structure *structure, fr_lifetime *const *components);
-fr_lifetime *fr_duplicated(fr_call *call, const fr_lifetime *life, uint32_t spares);
+/* n independent copies, of which k must work. */
+fr_lifetime *fr_copies(fr_call *call, const fr_lifetime *life, uint32_t k, uint32_t n);
+
+/* The curve of a structure whose components are the parts of `life`. */
+fr_lifetime *fr_system_curve(fr_call *call, const fr_structure *structure, const fr_lifetime *life, bool long_run);
 
 /* NULL if it is of another kind. Its components are its parts. */
 const fr_structure *fr_structure_of(const fr_lifetime *life);

@@ -19,6 +19,9 @@ void fr_release(fr_lifetime *life)
         fr_release(life->parts[i]);
     fr_free_program(atomic_load_explicit(&life->program, memory_order_acquire));
     free(atomic_load_explicit(&life->breaks, memory_order_acquire));
+    for (int i = 0; i < 2; i++)
+        fr_release(atomic_load_explicit(&life->curves[i], memory_order_acquire));
+    fr_release(atomic_load_explicit(&life->first_failure, memory_order_acquire));
     free(life);
 }
 
@@ -36,6 +39,9 @@ fr_lifetime *fr_new_lifetime(fr_call *call, const fr_kind *kind, size_t state_si
     atomic_init(&life->references, 1);
     atomic_init(&life->program, NULL);
     atomic_init(&life->breaks, NULL);
+    atomic_init(&life->curves[0], NULL);
+    atomic_init(&life->curves[1], NULL);
+    atomic_init(&life->first_failure, NULL);
     life->kind = kind;
     life->state = life->parts + n_parts;
     life->first_break = INFINITY;
@@ -47,6 +53,8 @@ fr_lifetime *fr_new_lifetime(fr_call *call, const fr_kind *kind, size_t state_si
         const fr_lifetime *part = life->parts[i] = fr_retain(parts[i]);
         life->nesting = part->nesting >= life->nesting ? part->nesting + 1 : life->nesting;
         life->not_a_lifetime = life->not_a_lifetime ? life->not_a_lifetime : part->not_a_lifetime;
+        life->no_frequency = life->no_frequency ? life->no_frequency : part->no_frequency;
+        life->repaired |= part->repaired;
         life->first_break = fr_min(life->first_break, part->first_break);
         life->trend |= part->trend;
         life->plateau += part->plateau;
@@ -88,6 +96,12 @@ bool fr_require_lifetime(fr_call *call, const fr_lifetime *life, const char *wha
            fr_fail(call, FASTREL_INVALID,
                    "%s needs a lifetime, and this model is none: %s (cdf still gives its probability of being failed)",
                    what, life->not_a_lifetime);
+}
+
+bool fr_require_unrepaired(fr_call *call, const fr_lifetime *life, const char *what)
+{
+    return !(life->repaired || life->not_a_lifetime) ||
+           fr_fail(call, FASTREL_INVALID, "%s must be a lifetime that is not repaired itself", what);
 }
 
 fr_lifetime *fr_vary(fr_call *call, const fr_lifetime *life, const char *name, double factor)

@@ -27,6 +27,11 @@ typedef struct fr_outline {
     bool sharp_turns;       /* it may have such turns */
 } fr_outline;
 
+/* When a curve's tests are: at `first`, and every `interval` from then. Each is `lasting` so long. */
+typedef struct fr_timetable {
+    double first, interval, lasting;
+} fr_timetable;
+
 /* The operations of a kind. All but the first may be NULL. */
 typedef struct fr_kind {
     /* Adds the instructions that compute it on `clock`. Its parts are compiled with fr_compile. */
@@ -43,6 +48,15 @@ typedef struct fr_kind {
     fr_lifetime *(*vary)(fr_call *call, const fr_lifetime *life, const char *name, double factor);
     /* For a kind that is cheap enough to be convolved as it is. Any other is fitted first. */
     fr_outline (*outline)(const fr_lifetime *life);
+
+    /* For what is repaired, or can hold what is: a new curve, as curves.h describes it. It must not refer to `life`. */
+    fr_lifetime *(*curve)(fr_call *call, const fr_lifetime *life, bool long_run);
+    /* The same with a factor `on` the lives or the "repair" of its repaired parts. */
+    fr_lifetime *(*reduce)(fr_call *call, const fr_lifetime *life, double factor, const char *on);
+    /* For a curve that has no parts: its tests, if the interval is above 0. */
+    fr_timetable (*timetable)(const fr_lifetime *curve);
+    /* The same: a time from which it is its long-run curve to 1e-12, or infinity. It need not look past `horizon`. */
+    bool (*settling)(fr_call *call, const fr_lifetime *curve, double horizon, double *time);
 } fr_kind;
 
 struct fastrel_lifetime {
@@ -52,14 +66,18 @@ struct fastrel_lifetime {
     int nesting;
     bool timeless;              /* its probabilities never change, so `typical` means nothing */
     const char *not_a_lifetime; /* why it is only a probability at each time; or NULL */
+    bool repaired;              /* it is the time to a first failure, and its curve is another node */
+    const char *no_frequency;   /* why the density of its curve is not the frequency of its failures; or NULL */
     double typical;             /* a rough scale of time, where searches start */
     double first_break;         /* or infinity */
     double plateau;             /* a bound on the cumulative hazard at which it, or a part, can level off */
     fr_accuracy accuracy;
     fr_trend trend; /* of FR_EACH_LANE, where that multiplies parameters */
 
-    _Atomic(fr_program *) program; /* these two are made on first use */
+    _Atomic(fr_program *) program; /* these are made on first use */
     _Atomic(fr_breaks *) breaks;
+    _Atomic(fr_lifetime *) curves[2];     /* the second is that of the long run */
+    _Atomic(fr_lifetime *) first_failure; /* of what is repaired, where that is a chain */
 
     size_t n_parts;
     fr_lifetime *parts[];
@@ -99,6 +117,10 @@ bool fr_require_lifetime(fr_call *call, const fr_lifetime *life, const char *wha
 
 /* The end of most reasons for which something is not a lifetime. */
 #define FR_WORKS_AGAIN ", so it can work again after failing"
+#define FR_IS_REPAIRED "a component is repaired" FR_WORKS_AGAIN
+
+/* Fails unless `what`, such as "life", is a lifetime without repairs. */
+bool fr_require_unrepaired(fr_call *call, const fr_lifetime *life, const char *what);
 
 /* Its kind's `vary`, or an error that it has no parameters. */
 fr_lifetime *fr_vary(fr_call *call, const fr_lifetime *life, const char *name, double factor);

@@ -8,7 +8,7 @@ static fr_lifetime *levelled_off(fr_call *call, fr_lifetime *life, double platea
 {
     fr_lifetime *one = fr_law_lifetime(call, "fixed", (double[]){exp(-1), NAN}, 2);
     fr_lifetime *parts[] = {life, one ? fr_reduced(call, one, plateau, "hazard") : NULL};
-    fr_structure *parallel = parts[1] ? fr_structure_parallel(call, 2) : NULL;
+    fr_structure *parallel = parts[1] ? fr_structure_vote(call, 1, 2) : NULL;
     fr_lifetime *whole = parallel ? fr_system(call, parallel, parts) : NULL;
     fr_structure_release(parallel);
     fr_release(parts[1]);

@@ -42,7 +42,7 @@ size_t fr_structure_decisions(const fr_structure *structure)
     return count;
 }
 
-fr_structure *fr_structure_parallel(fr_call *call, uint32_t n)
+fr_structure *fr_structure_vote(fr_call *call, uint32_t k, uint32_t n)
 {
     fr_structure *structure = fr_structure_new(call, n);
     fr_module *module = fr_alloc(call, 1, sizeof *module);
@@ -55,7 +55,7 @@ fr_structure *fr_structure_parallel(fr_call *call, uint32_t n)
     }
     for (uint32_t i = 0; i < n; i++)
         inputs[i] = i;
-    *module = (fr_module){.kind = fr_kind_of_vote(1, n), .n_inputs = n, .inputs = inputs, .k = 1};
+    *module = (fr_module){.kind = fr_kind_of_vote(k, n), .n_inputs = n, .inputs = inputs, .k = k};
     structure->n_modules = 1;
     structure->modules = module;
     return structure;

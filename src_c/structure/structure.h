@@ -66,7 +66,7 @@ void fr_structure_release(fr_structure *structure); /* accepts NULL */
 /* The size of all its diagrams together. */
 size_t fr_structure_decisions(const fr_structure *structure);
 
-/* The structure of n components in parallel, n >= 1. */
-fr_structure *fr_structure_parallel(fr_call *call, uint32_t n);
+/* The structure of n components of which k must work, 1 <= k <= n. */
+fr_structure *fr_structure_vote(fr_call *call, uint32_t k, uint32_t n);
 
 #endif

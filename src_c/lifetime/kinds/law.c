@@ -29,7 +29,7 @@ static fr_lifetime *from_law(fr_call *call, const fr_law *law, int varied_parame
     life->timeless = law->timeless;
     life->trend = varied_parameter < 0 ? FR_NO_EFFECT : fr_trend_of(law, varied_parameter);
     life->plateau = law->plateau;
-    life->not_a_lifetime = law->type->flags & FR_REPAIRED ? "a component is repaired" FR_WORKS_AGAIN : NULL;
+    life->not_a_lifetime = law->type->flags & FR_REPAIRED ? FR_IS_REPAIRED : NULL;
     bool has_breaks = law->start > 0 || law->end < INFINITY;
     return fr_keep_if(!has_breaks || fr_set_breaks(call, life, (double[]){law->start, law->end}, 2, 0), life);
 }

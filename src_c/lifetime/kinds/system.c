@@ -3,6 +3,7 @@
 
 #include "evaluate/modules.h"
 #include "lifetime/compile.h"
+#include "lifetime/curves.h"
 #include "lifetime/kinds.h"
 
 typedef struct components {
@@ -30,7 +31,20 @@ static fr_value compile(fr_compiler *compiler, const fr_lifetime *system, fr_val
 
 static void release(void *state) { fr_structure_release(*(fr_structure **)state); }
 
-static const fr_kind system_kind = {.compile = compile, .release = release};
+fr_lifetime *fr_system_curve(fr_call *call, const fr_structure *structure, const fr_lifetime *life, bool long_run)
+{
+    fr_lifetime **curves = fr_curves_of_parts(call, life, long_run);
+    fr_lifetime *whole = curves ? fr_system(call, structure, curves) : NULL;
+    free(curves);
+    return whole;
+}
+
+static fr_lifetime *curve(fr_call *call, const fr_lifetime *life, bool long_run)
+{
+    return fr_system_curve(call, fr_structure_of(life), life, long_run);
+}
+
+static const fr_kind system_kind = {.compile = compile, .release = release, .curve = curve};
 
 const fr_structure *fr_structure_of(const fr_lifetime *life)
 {
@@ -43,22 +57,22 @@ fr_lifetime *fr_system(fr_call *call, const fr_structure *structure, fr_lifetime
     if (life) {
         *(fr_structure **)life->state = fr_structure_retain(structure);
         if (!structure->coherent)
-            life->not_a_lifetime = "its structure is not coherent" FR_WORKS_AGAIN;
+            life->no_frequency = life->not_a_lifetime = "its structure is not coherent" FR_WORKS_AGAIN;
     }
     return life;
 }
 
-fr_lifetime *fr_duplicated(fr_call *call, const fr_lifetime *life, uint32_t spares)
+fr_lifetime *fr_copies(fr_call *call, const fr_lifetime *life, uint32_t k, uint32_t n)
 {
-    fr_structure *parallel = fr_structure_parallel(call, spares + 1);
-    fr_lifetime **copies = fr_alloc(call, (size_t)spares + 1, sizeof *copies), *group = NULL;
-    if (parallel && copies) {
-        for (uint32_t i = 0; i <= spares; i++)
+    fr_structure *vote = fr_structure_vote(call, k, n);
+    fr_lifetime **copies = fr_alloc(call, n, sizeof *copies), *group = NULL;
+    if (vote && copies) {
+        for (uint32_t i = 0; i < n; i++)
             copies[i] = (fr_lifetime *)life;
-        group = fr_system(call, parallel, copies);
+        group = fr_system(call, vote, copies);
     }
     free(copies);
-    fr_structure_release(parallel);
+    fr_structure_release(vote);
     return group;
 }
 
