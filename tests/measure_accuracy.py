@@ -27,6 +27,8 @@ KINDS = {
     "mixed, reduced, aged": rows.DERIVED,
     "systems": rows.SYSTEMS,
     "standby groups": rows.GROUPS,
+    "typed formulas": rows.FORMULAS,
+    "typed hazards, densities": rows.INTEGRATED,
 }
 
 
@@ -52,7 +54,7 @@ def fractile_error(exact, name, p, t):
 def pointwise(cases):
     errors = defaultdict(list)
     for case in cases:
-        life, exact, floor = case.life, case.exact, 1e-100 if case.convolved else 1e-300
+        life, exact, floor = case.life, case.exact, case.floor
         tails = np.concatenate([np.geomspace(2 * floor, 9e-4, 16), np.linspace(0.002, 0.5, 4)])
         for t in map(mp.mpf, case.times(tails)):
             where = domain(exact.sf(t), exact.cdf(t))

@@ -10,8 +10,14 @@ import fastrel as fr
 from tests.paths import DATA
 
 NAMES = {name: getattr(fr, name) for name in fr.__all__} | {"np": np, "stats": stats}
-with (DATA / "fault_cases.csv").open(newline="") as file:
-    ROWS = list(csv.DictReader(file))
+
+
+def read(name):
+    with (DATA / name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+ROWS = read("fault_cases.csv") + read("formula_cases.csv")
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["kind"])

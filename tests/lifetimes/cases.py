@@ -4,6 +4,7 @@ A row is an expression, which fastrel and the oracle both read, or a pair: fastr
 oracle's for the same law.
 """
 
+import re
 from functools import cache
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ import numpy as np
 
 import fastrel
 from fastrel import lifetimes
+from tests.oracles import formulas
 from tests.oracles import lifetimes as oracle
 
 LAWS = [
@@ -126,6 +128,69 @@ GROUPS = [
     ),
     ("Standby([Gamma(shape=0.75, scale=1)] * 2).given(age=2)", "Gamma(shape=1.5, scale=1).given(age=2)"),
 ]
+
+
+def typed(support=None, **formula):
+    """A function from parameters to the expression of that law."""
+    [(role, text)] = formula.items()
+    definition = f"define_law({role}={text!r}{f', support={support!r}' if support else ''})"
+    return lambda **parameters: f"{definition}({', '.join(f'{k}={v!r}' for k, v in parameters.items())})"
+
+
+def twin(row, **formula):
+    """A row of LAWS typed as a formula, with the built-in law as its oracle."""
+    return typed(**formula)(**eval(row[row.index("(") :].replace("(", "dict(", 1))), row
+
+
+def textbook(row):
+    """The formula of a built-in law, in the parameters that its row gives."""
+    name, keywords = row.partition("(")[0], re.findall(r"(\w+)=", row)
+    return TEXTBOOK.get(f"{name} {keywords[-1]}") or TEXTBOOK[name]
+
+
+TEXTBOOK = {
+    "Exponential": {"cdf": "1 - exp(-rate*t)"},
+    "Exponential mean": {"survival": "exp(-t/mean)"},
+    "Weibull": {"cdf": "1 - exp(-(t/scale)**shape)"},
+    "Weibull location": {"cdf": "1 - exp(-((t - location)/scale)^shape)", "support": ("location", "inf")},
+    "Rayleigh": {"cdf": "1 - exp(-t^2/(2*scale^2))"},
+    "LinearExponential": {"survival": "exp(-a*t - b*t^2)"},
+    "ModifiedWeibull": {"cdf": "1 - exp(-alpha*t - beta*t^mu)"},
+    "Lindley": {"cdf": "1 - (1 + theta + theta*t)/(1 + theta)*exp(-theta*t)"},
+    "Lindley alpha": {"survival": "(1 + theta*t/(alpha*theta + 1))*exp(-theta*t)"},
+    "Lindley beta": {"survival": "(1 + beta*theta*t/(theta + beta))*exp(-theta*t)"},
+    "Gamma": {"cdf": "gammainc(shape, t/scale)"},
+    "Lognormal": {"cdf": "1/2 + erf((log(t) - mu)/(sigma*sqrt(2)))/2"},
+    "Uniform": {"cdf": "(t - low)/(high - low)", "support": ("low", "high")},
+    "LogLogistic": {"cdf": "1/(1 + (t/scale)^-shape)"},
+    "BurrXII": {"cdf": "1 - (1 + (t/scale)^c)^-k"},
+    "ExponentiatedWeibull": {"cdf": "(1 - exp(-(t/scale)^shape))^power"},
+    "Gompertz": {"cdf": "1 - exp(-a/b*(exp(b*t) - 1))"},
+    "Fixed": {"survival": "reliability"},
+    "Fixed unreliability": {"cdf": "unreliability"},
+}
+FORMULAS = [
+    *(twin(row, **textbook(row)) for row in LAWS if "alpha=0.1" not in row),
+    twin(
+        "Lindley(theta=0.7, alpha=0.1, beta=0.2)",
+        cdf="1 - (alpha*theta + beta + beta*theta*t)/(alpha*theta + beta)*exp(-theta*t)",
+    ),
+    twin("Weibull(shape=0.6, scale=2, location=1000)", cumulative_hazard="(max(0, t - location)/scale)^shape"),
+    (
+        typed(cdf="min(t, 5)/20 + max(0, t - 9)/4", support=(0, 12))(),
+        "Mixture([Uniform(low=0, high=5), Uniform(low=9, high=12)], weights=[0.25, 0.75])",
+    ),
+]
+INTEGRATED = [
+    twin("Weibull(shape=0.3, scale=1e-12)", hazard="shape/scale*(t/scale)^(shape - 1)"),
+    twin("Gompertz(a=0.0001, b=0.09)", hazard="a*exp(b*t)"),
+    twin("Gompertz(a=2, b=-0.5)", hazard="a*exp(b*t)"),
+    twin("Uniform(low=9, high=12)", hazard="1/(high - t)", support=("low", "high")),
+    twin("Gamma(shape=0.3, scale=5)", density="t^(shape - 1)*exp(-t/scale)/(gamma(shape)*scale^shape)"),
+    twin("Lognormal(mu=8.4, sigma=0.7)", density="exp(-(log(t) - mu)^2/(2*sigma^2))/(t*sigma*sqrt(2*pi))"),
+    twin("BurrXII(c=2, k=2.5, scale=10)", density="c*k/scale*(t/scale)^(c - 1)*(1 + (t/scale)^c)^(-k - 1)"),
+    twin("Uniform(low=9, high=12)", density="1/(high - low)", support=("low", "high")),
+]
 FUNCTIONS = ("sf", "cdf", "logsf", "pdf", "hazard", "cumulative_hazard")
 NAMES = {name: getattr(module, name) for module in (lifetimes, fastrel) for name in module.__all__}
 
@@ -134,6 +199,12 @@ NAMES = {name: getattr(module, name) for module in (lifetimes, fastrel) for name
 def build(expression):
     """fastrel's reading of an expression."""
     return eval(expression, dict(NAMES))
+
+
+@cache
+def build_exact(expression):
+    """The oracle's reading of an expression."""
+    return formulas.build(expression)
 
 
 class Case(NamedTuple):
@@ -146,11 +217,20 @@ class Case(NamedTuple):
 
     @property
     def exact(self):
-        return oracle.build(self.reference)
+        return build_exact(self.reference)
 
     @property
     def convolved(self):
         return "Standby" in self.expression
+
+    @property
+    def tolerance(self):
+        """What the accuracy table promises for a function of the time."""
+        return 1e-9 if self.convolved else 1e-10 if re.search(r"\((hazard|density)=", self.expression) else 1e-12
+
+    @property
+    def floor(self):
+        return 1e-100 if self.convolved else 1e-300
 
     @property
     def tails(self):
@@ -180,6 +260,7 @@ def relative_error(value, exact, floor=1e-300):
     return float(abs(value - exact) / max(abs(exact), floor))
 
 
+@cache
 def exact_moment(exact, n):
     """The oracle's moment, or inf where t^n * sf(t) has not fallen off by the end of the number line."""
     far = oracle.mp.mpf("1e5000")

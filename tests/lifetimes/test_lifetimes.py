@@ -16,7 +16,7 @@ from tests.lifetimes import cases as rows
 from tests.lifetimes.cases import FUNCTIONS, build, exact_moment, relative_error
 from tests.oracles.lifetimes import mp
 
-CASES = rows.cases(rows.LAWS + rows.DERIVED + rows.SYSTEMS + rows.GROUPS)
+CASES = rows.cases(rows.LAWS + rows.DERIVED + rows.SYSTEMS + rows.GROUPS + rows.FORMULAS + rows.INTEGRATED)
 
 
 @pytest.fixture(params=CASES, ids=lambda case: case.expression)
@@ -30,7 +30,7 @@ def test_every_law_has_a_row():
 
 
 def test_values_in_both_tails(case):
-    tolerance, floor = (1e-9, 1e-100) if case.convolved else (1e-12, 1e-300)
+    tolerance, floor = case.tolerance, case.floor
     times, exact = case.times(case.tails), case.exact
     for name in FUNCTIONS:
         for t, value in zip(times, getattr(case.life, name)(times), strict=True):
@@ -87,7 +87,7 @@ def test_nan_gives_nan(case):
 
 @pytest.mark.parametrize("t, near", [(0.0, "1e-50000"), (math.inf, "1e5000")], ids=["zero", "inf"])
 def test_limits(case, t, near):
-    tolerance, exact = 1e-9 if case.convolved else 1e-12, case.exact
+    tolerance, exact = case.tolerance, case.exact
     for name in ("sf", "cdf", "pdf", "cumulative_hazard"):
         expected = float(getattr(exact, name)(mp.mpf(near)))
         if t and name == "cumulative_hazard" and expected > 1000:
@@ -168,7 +168,7 @@ def test_array_conventions(case):
 
 
 def test_given(case):
-    tolerance, floor = (1e-9, 1e-100) if case.convolved else (1e-12, 1e-300)
+    tolerance, floor = case.tolerance, case.floor
     times = case.times(np.array([1e-3, 0.3]))
     for age in (times[0], times[-1]):
         remaining, exact = case.life.given(age=age), case.exact.given(age)
