@@ -16,7 +16,6 @@ G = "(1 - exp(-(t/s)^c))"  # the Weibull cdf, on which most families are built
 NORMAL = "(1 + erf(({})/sqrt(2)))/2".format
 TRANSMUTED = typed(cdf=f"(1 + lambda)*{G} - lambda*{G}^2")
 STAGES = typed(survival="(b*exp(-a*t) - a*exp(-b*t))/(b - a)")
-MIXTURE = typed(cdf="p*(1 - exp(-a*t)) + q*(1 - exp(-(b*t)^2))")
 INVERSE_GAUSSIAN = typed(
     cdf=f"{NORMAL('sqrt(k/t)*(t/mu - 1)')} + exp(2*k/mu)*{NORMAL('-sqrt(k/t)*(t/mu + 1)')}"
 )
@@ -88,7 +87,7 @@ PRINTED = {
     "Erlang": typed(cdf="1 - exp(-k*t)*(1 + k*t + (k*t)^2/2 + (k*t)^3/6 + (k*t)^4/24)")(k=0.3),
     "two stages": STAGES(a=0.3, b=7),
     "two close stages": STAGES(a=1, b=1.000000001),
-    "mixture": MIXTURE(p=0.3, q=0.7, a=1, b=0.01).replace("p=0.3, q=0.7, ", "").replace("'p*", "'0.3*").replace("q*", "0.7*"),
+    "mixture": typed(cdf="0.3*(1 - exp(-a*t)) + 0.7*(1 - exp(-(b*t)^2))")(a=1, b=0.01),
     "mixture, 1 - p": typed(survival="p*exp(-a*t) + (1 - p)*exp(-(b*t)^8)")(p=0.3, a=1e4, b=1e-4),
     "cure fraction": typed(survival="p + (1 - p)*exp(-(t/s)^c)")(p=0.3, s=2, c=1.5),
     "promotion time": typed(survival=f"exp(-theta*{G})")(theta=1.2, s=2, c=1.5),
@@ -147,7 +146,7 @@ PRINTED = {
         "log((1 + a*exp(b*t))/(1 + a))/b", hazard="a*exp(b*t)/(1 + a*exp(b*t))"
     )(a=1e-5, b=0.11),
 }
-TAILS = np.array([2e-300, 1e-120, 1e-30, 1e-14, 1e-6, 0.02, 0.3, 0.5])
+TAILS = np.array([2e-300, 1e-120, 1e-30, 1e-14, 1e-6, 0.02, 0.25, 0.5])
 
 
 def wrong_values(case, times):

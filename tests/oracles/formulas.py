@@ -107,7 +107,7 @@ def parse(text):
 
 class Typed(lifetimes.Life):
     def __init__(self, role, text, support, parameters):
-        self.role, self.tree, self.parameters = role, parse(text), parameters
+        self.role, self.text, self.tree, self.parameters = role, text, parse(text), parameters
         self.start, self.end = (self._end(end) for end in support)
         self.breaks = {t for t in (self.start, self.end) if 0 < t < mp.inf}
         self.formula, self.cumulative_hazard, self.hazard = map(
@@ -123,6 +123,9 @@ class Typed(lifetimes.Life):
         """Tells the integrals of corners and bumps."""
         self.breaks |= set(map(mp.mpf, times))
         return self
+
+    def rough(self):
+        return Rough(self.role, self.text, (self.start, self.end), self.parameters).cut(*self.breaks)
 
     def _settled(self, function):
         """Its value, once two precisions agree. What cancels at every precision is taken to be 0."""
@@ -194,6 +197,21 @@ class Typed(lifetimes.Life):
 
     def pdf(self, t):
         return self.sf(t) and self.sf(t) * self.hazard(t)
+
+
+class Rough(Typed):
+    """One precision, and so only an absolute accuracy. That is enough under an integral, and much quicker."""
+
+    def _settled(self, function):
+        work.dps = 120
+        try:
+            value = mp.mpf(function(Reading(self.parameters)))
+        except (ValueError, ZeroDivisionError):  # survival has cancelled
+            return mp.inf
+        return mp.inf if self.role in ("cdf", "survival") and value > 250 else value
+
+    def hazard(self, t):
+        return super().hazard(t) if self.cumulative_hazard(t) < 150 else ZERO
 
 
 def define_law(*, support=(0, "inf"), name=None, **formula):
