@@ -47,6 +47,8 @@ FUNCTIONS = {
     **{name: getattr(work, name) for name in ("log", "log1p", "sqrt", "gamma")},
     "exp": _exp,
     "expm1": lambda x: work.expm1(x) if abs(x) < 1 else _exp(x) - 1,
+    "sinh": lambda x: work.sinh(x) if abs(x) < 1 else (_exp(x) - _exp(-x)) / 2,
+    "cosh": lambda x: (_exp(x) + _exp(-x)) / 2,
     "abs": abs,
     "min": min,
     "max": max,
