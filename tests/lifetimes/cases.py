@@ -175,7 +175,9 @@ FORMULAS = [
         "Lindley(theta=0.7, alpha=0.1, beta=0.2)",
         cdf="1 - (alpha*theta + beta + beta*theta*t)/(alpha*theta + beta)*exp(-theta*t)",
     ),
-    twin("Weibull(shape=0.6, scale=2, location=1000)", cumulative_hazard="(max(0, t - location)/scale)^shape"),
+    twin(
+        "Weibull(shape=0.6, scale=2, location=1000)", cumulative_hazard="(max(0, t - location)/scale)^shape"
+    ),
     (
         typed(cdf="min(t, 5)/20 + max(0, t - 9)/4", support=(0, 12))(),
         "Mixture([Uniform(low=0, high=5), Uniform(low=9, high=12)], weights=[0.25, 0.75])",
@@ -226,7 +228,9 @@ class Case(NamedTuple):
     @property
     def tolerance(self):
         """What the accuracy table promises for a function of the time."""
-        return 1e-9 if self.convolved else 1e-10 if re.search(r"\((hazard|density)=", self.expression) else 1e-12
+        return (
+            1e-9 if self.convolved else 1e-10 if re.search(r"\((hazard|density)=", self.expression) else 1e-12
+        )
 
     @property
     def floor(self):

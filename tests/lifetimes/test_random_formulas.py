@@ -2,15 +2,14 @@
 
 import random
 import re
-import warnings
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 import fastrel as fr
-from tests.lifetimes.cases import Case, typed
-from tests.oracles import formulas
-from tests.oracles.lifetimes import mp
+from tests.lifetimes.cases import Case, build, typed
+from tests.lifetimes.test_formula_values import confirms, inner_times, wrong_values
 
 # In the templates, X is the scaled time, G and K are cdfs, A and B are positive, and P is a probability.
 BASELINES = [
@@ -57,7 +56,15 @@ GENERATORS = [
 TREES = [
     *("G + K", "G*K", "A*G", "G^A") * 3,
     *("G - K", "G/K", "G/(A + K)", "G^K", "A + G", "1 - exp(-G)", "exp(G) - 1", "exp(-G)", "log(1 + G)"),
-    *("sqrt(A + G) - sqrt(A)", "G - tanh(G)", "G - log1p(G)", "cosh(G) - 1", "sinh(G)", "asinh(G)", "atan(G)"),
+    *(
+        "sqrt(A + G) - sqrt(A)",
+        "G - tanh(G)",
+        "G - log1p(G)",
+        "cosh(G) - 1",
+        "sinh(G)",
+        "asinh(G)",
+        "atan(G)",
+    ),
     *("erf(G)", "-log(erfc(G))", "exp(-1/G)", "min(G, K)", "max(G, K)", "max(0, G - A)", "abs(G - A)"),
 ]
 
@@ -72,11 +79,9 @@ class Author:
     def fill(self, *templates, **parts):
         parts = {"X": "t/s", **parts}
         for letter in sorted(set("ABP") & set("".join(templates))):
-            value = self.random.uniform(0.05, 0.95) if letter == "P" else 4 ** self.random.uniform(-0.8, 1)
             parts[letter] = name = f"{letter.lower()}{len(self.given)}"
-            self.given[name] = self.random.choice([value, round(value, 1), round(value, 1)]) % 1 * (letter == "P") or (
-                self.random.choice([value, 2, 0.5, round(value, 2)])
-            )
+            value = self.random.uniform(0.05, 0.95) if letter == "P" else 4 ** self.random.uniform(-0.8, 1)
+            self.given[name] = self.random.choice([value, round(value, 2), 0.5, 0.3 if letter == "P" else 2])
         return [re.sub("[A-Z]", lambda m: f"({parts[m[0]]})", template) for template in templates]
 
     def family(self, baselines, depth):
@@ -125,3 +130,30 @@ def grown(seed):
     role = author.random.choice(["cumulative_hazard"] * 3 + ["hazard"])
     text = author.tree(3 if role == "cumulative_hazard" else 2)
     return Case(*[author.law(**{role: text if role == "cumulative_hazard" else f"({text})/s"})] * 2)
+
+
+def check(case, tails):
+    """Tail by tail, so that a warning excuses only its own."""
+    for tail in tails:
+        with suppress(fr.AccuracyWarning):
+            assert not wrong_values(case, inner_times(case, np.array([tail])))
+
+
+def seeds(quick, slow):
+    return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, slow))]
+
+
+@pytest.mark.parametrize("seed", seeds(20, 70))
+def test_a_composed_law_is_accepted_and_right(seed):
+    check(composed(seed), [1e-100, 1e-13, 0.3])
+
+
+@pytest.mark.parametrize("seed", seeds(20, 70))
+def test_an_expression_is_right_or_no_law(seed):
+    case = grown(seed)
+    try:
+        build(case.expression)
+    except fr.ModelError as error:
+        assert confirms(case.exact, error)
+    else:
+        check(case, [1e-40, 0.3])

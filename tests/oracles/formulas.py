@@ -33,7 +33,9 @@ def _power(x, y):
 def _gammainc(a, x, upper):
     """Whichever tail is the smaller comes from mpmath."""
     late = x > a + 40
-    tail = work.zero if x > 2**1100 else work.gammainc(a, *((x, work.inf) if late else (0, x)), regularized=True)
+    tail = (
+        work.zero if x > 2**1100 else work.gammainc(a, *((x, work.inf) if late else (0, x)), regularized=True)
+    )
     return tail if late == upper else 1 - tail
 
 
@@ -87,7 +89,9 @@ class Reading:
                 if type(op) in OPERATORS:
                     result = OPERATORS[type(op)](a, b)
                 else:
-                    result = (self.minus if node.varies else operator.sub)(a, -b if type(op) is ast.Add else b)
+                    result = (self.minus if node.varies else operator.sub)(
+                        a, -b if type(op) is ast.Add else b
+                    )
             case ast.Call(func=ast.Name(id=name), args=arguments):
                 x = [self.value(argument, t) for argument in arguments]
                 if node.varies and name in ("log", "acos", "acosh", "asin", "atanh"):
@@ -141,7 +145,9 @@ class Typed(lifetimes.Life):
             if value is not None and value == previous in (0, work.inf) and digits < DIGITS[-1]:
                 if not reading.doubtful:
                     return mp.mpf(value)
-            elif None not in (value, previous) and (value == previous or abs(value - previous) < 1e-25 * abs(value)):
+            elif None not in (value, previous) and (
+                value == previous or abs(value - previous) < 1e-25 * abs(value)
+            ):
                 return mp.mpf(value)
             previous = None if reading.doubtful and digits < DIGITS[-2] else value
         raise NoValue
@@ -181,7 +187,13 @@ class Typed(lifetimes.Life):
         if self.role not in ("hazard", "density"):
             return self._settled(lambda reading: self._spent(reading, work.mpf(t)))
         before = integral(self.formula, self.start, t, self.breaks)
-        return before if self.role == "hazard" else -mp.log1p(-before) if before < 0.5 else -mp.log(self._after(t))
+        return (
+            before
+            if self.role == "hazard"
+            else -mp.log1p(-before)
+            if before < 0.5
+            else -mp.log(self._after(t))
+        )
 
     def hazard(self, t):
         t = mp.mpf(t)
