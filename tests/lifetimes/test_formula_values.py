@@ -403,7 +403,7 @@ def system_of(law):
         "Standby([x, x], switch=0.9)",
         "Standby([x, x], switch=x)",
         "Standby([x, x], dormant=Reduced(x, 0.3))",
-        "Standby([x, x], dormant=Reduced(x, 0.3, on='time'), aging='fresh')",
+        "Standby([x, x], dormant=Reduced(x, 0.3, on='time'), aging='none')",
         "Standby([x.given(age=x.isf(0.01)), x])",
         "x.given(age=x.isf(1e-12))",
     ],

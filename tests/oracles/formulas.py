@@ -14,7 +14,7 @@ import mpmath
 from tests.oracles import lifetimes
 from tests.oracles.lifetimes import ONE, ZERO, integral, mp
 
-DIGITS = (80, 120, 400, 500, 1400, 1600, 4000, 4400)
+DIGITS = (80, 120, 400, 440, 750, 800, 1500, 1600, 4000, 4400)
 work = mpmath.mp.clone()
 
 
@@ -32,11 +32,15 @@ def _power(x, y):
 
 def _gammainc(a, x, upper):
     """Whichever tail is the smaller comes from mpmath."""
-    late = x > a + 40
+    late = x > a + 40 or a < 1e-10
     tail = (
         work.zero if x > 2**1100 else work.gammainc(a, *((x, work.inf) if late else (0, x)), regularized=True)
     )
     return tail if late == upper else 1 - tail
+
+
+def _betainc(a, b, x):
+    return work.betainc(a, b, 0, x, regularized=True) if x < 0.99 else 1 - _betainc(b, a, 1 - x)
 
 
 def _erfc(x):
@@ -58,7 +62,7 @@ FUNCTIONS = {
     "erfc": _erfc,
     "gammainc": lambda a, x: _gammainc(a, x, upper=False),
     "gammaincc": lambda a, x: _gammainc(a, x, upper=True),
-    "betainc": lambda a, b, x: work.betainc(a, b, 0, x, regularized=True),
+    "betainc": _betainc,
 }
 OPERATORS = {ast.Mult: operator.mul, ast.Div: operator.truediv, ast.Pow: _power}
 
