@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import fastrel as fr
-from tests.lifetimes.cases import Case, build, typed
+from tests.lifetimes.cases import Case, build, build_exact, typed
 from tests.lifetimes.test_formula_values import confirms, inner_times, wrong_values
+from tests.oracles.lifetimes import integral, mp
 
 # In the templates, X is the scaled time, G and K are cdfs, A and B are positive, and P is a probability.
 BASELINES = [
@@ -65,8 +66,9 @@ TREES = [
         "asinh(G)",
         "atan(G)",
     ),
-    *("erf(G)", "-log(erfc(G))", "exp(-1/G)", "min(G, K)", "max(G, K)", "max(0, G - A)", "abs(G - A)"),
+    *("erf(G)", "-log(erfc(G))", "exp(-1/G)"),
 ]
+CORNERS = ["min(G, K)", "max(G, K)", "max(0, G - A)", "abs(G - A)"]
 
 
 class Author:
@@ -96,11 +98,13 @@ class Author:
         outer, its = self.random.choice(GENERATORS)
         return self.fill(outer, f"({its})*U", G=cdf, U=slope)
 
-    def tree(self, depth):
+    def tree(self, templates, depth):
         if not depth or self.random.random() < 0.15:
             return self.fill(self.random.choice(["X", "X^A", "A*X"]))[0]
-        template = self.random.choice(TREES)
-        return self.fill(template, **{name: self.tree(depth - 1) for name in "GK" if name in template})[0]
+        template = self.random.choice(templates)
+        return self.fill(
+            template, **{name: self.tree(templates, depth - 1) for name in "GK" if name in template}
+        )[0]
 
     def law(self, support=None, **formula):
         [text] = formula.values()
@@ -125,11 +129,18 @@ def composed(seed):
 
 
 def grown(seed):
-    """A plain expression as a cumulative hazard or a hazard, which may be no law."""
+    """A plain expression as a cumulative hazard, a hazard or a density, which may be no law."""
     author = Author(seed)
-    role = author.random.choice(["cumulative_hazard"] * 3 + ["hazard"])
-    text = author.tree(3 if role == "cumulative_hazard" else 2)
-    return Case(*[author.law(**{role: text if role == "cumulative_hazard" else f"({text})/s"})] * 2)
+    role = author.random.choice(["cumulative_hazard"] * 6 + ["hazard", "density"])
+    if role == "cumulative_hazard":
+        return Case(*[author.law(cumulative_hazard=author.tree(TREES + CORNERS, 3))] * 2)
+    text = f"({author.tree(TREES, 2)})/s"  # the oracle's integrals would have to be told of corners
+    if role == "density":
+        text = f"tanh(s*{text})^2*exp(-t/s)/s/total"
+        author.given["total"] = 1
+        unscaled = build_exact(author.law(density=text)).rough()
+        author.given["total"] = float(integral(unscaled.formula, 0, mp.mpf(60 * author.given["s"])))
+    return Case(*[author.law(**{role: text})] * 2)
 
 
 def check(case, tails):
