@@ -56,7 +56,7 @@ GENERATORS = [
 ]
 TREES = [
     *("G + K", "G*K", "A*G", "G^A") * 3,
-    *("G - K", "G/K", "G/(A + K)", "G^K", "A + G", "1 - exp(-G)", "exp(G) - 1", "exp(-G)", "log(1 + G)"),
+    *("G - K", "G/K", "G/(A + K)", "A + G", "1 - exp(-G)", "exp(G) - 1", "exp(-G)", "log(1 + G)"),
     *(
         "sqrt(A + G) - sqrt(A)",
         "G - tanh(G)",
@@ -68,7 +68,8 @@ TREES = [
     ),
     *("erf(G)", "-log(erfc(G))", "exp(-1/G)"),
 ]
-CORNERS = ["min(G, K)", "max(G, K)", "max(0, G - A)", "abs(G - A)"]
+# What the oracle's integrals cannot take.
+AWKWARD = ["G^K", "min(G, K)", "max(G, K)", "max(0, G - A)", "abs(G - A)"]
 
 
 class Author:
@@ -133,8 +134,8 @@ def grown(seed):
     author = Author(seed)
     role = author.random.choice(["cumulative_hazard"] * 6 + ["hazard", "density"])
     if role == "cumulative_hazard":
-        return Case(*[author.law(cumulative_hazard=author.tree(TREES + CORNERS, 3))] * 2)
-    text = f"({author.tree(TREES, 2)})/s"  # the oracle's integrals would have to be told of corners
+        return Case(*[author.law(cumulative_hazard=author.tree(TREES + AWKWARD, 3))] * 2)
+    text = f"({author.tree(TREES, 2)})/s"
     if role == "density":
         text = f"tanh(s*{text})^2*exp(-t/s)/s/total"
         author.given["total"] = 1

@@ -47,6 +47,14 @@ def _erfc(x):
     return work.erfc(x) if abs(x) < 1e100 else _exp(-x * x) / x / work.sqrt(work.pi) if x > 0 else work.mpf(2)
 
 
+def _erf(x):
+    if abs(x) < 3:
+        return work.erf(x)
+    with work.workprec(int(max(work.prec - 1.44 * x * x, 0)) + 50):  # the digits of erfc that will show
+        tail = _erfc(abs(x))
+    return work.sign(x) * (1 - tail)
+
+
 CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan")
 FUNCTIONS = {
     **{name: getattr(work, name) for name in (*CIRCULAR, *(f"{name}h" for name in CIRCULAR))},
@@ -58,7 +66,7 @@ FUNCTIONS = {
     "abs": abs,
     "min": min,
     "max": max,
-    "erf": lambda x: work.erf(x) if abs(x) < 1e100 else work.sign(x),
+    "erf": _erf,
     "erfc": _erfc,
     "gammainc": lambda a, x: _gammainc(a, x, upper=False),
     "gammaincc": lambda a, x: _gammainc(a, x, upper=True),
@@ -221,15 +229,12 @@ class Rough(Typed):
     """One precision, and so only an absolute accuracy. That is enough under an integral, and much quicker."""
 
     def _settled(self, function):
-        work.dps = 120
+        work.dps = 60
         try:
             value = mp.mpf(function(Reading(self.parameters)))
         except (ValueError, ZeroDivisionError):  # survival has cancelled
             return mp.inf
-        return mp.inf if self.role in ("cdf", "survival") and value > 250 else value
-
-    def hazard(self, t):
-        return super().hazard(t) if self.cumulative_hazard(t) < 150 else ZERO
+        return mp.inf if self.role in ("cdf", "survival") and value > 115 else value
 
 
 def define_law(*, support=(0, "inf"), name=None, **formula):
