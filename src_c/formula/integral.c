@@ -162,6 +162,9 @@ static bool sum_hazard(integrator *it, fr_integrals *all)
             all->horizon = at[i];
             all->horizon.value = before;
             sum = INFINITY;
+        } else if (i == 0) { /* which is soon a small share of the rest */
+            all->first_error = error;
+            all->error = fr_max(all->error, error * exp(part));
         } else if (before < FR_SPENT) {
             all->error = fr_max(all->error, error);
         }
@@ -205,6 +208,7 @@ static bool sum_density(integrator *it, fr_integrals *all)
         sum = log_of_sum(sum, *part);
         if (*part > NOTHING && *part < INFINITY)
             all->error = fr_max(all->error, it->error * (inside ? 1 : exp(*part)));
+        all->first_error = *part > NOTHING ? it->error : 0;
     }
     all->total = sum;
     all->sums[0].before = -INFINITY;
@@ -258,6 +262,9 @@ static bool read_one(integrator *it, const fr_integrals *all, fr_station *here, 
         if (!settled && !integrate(it, a, a, here, &part))
             return false;
         part = log_of_sum(sums->before, part);
+        if (part > -690 && !it->reader->precise->call->integrating)
+            fr_doubt(it->reader->precise->call, "a value so soon after the start of a formula",
+                     all->first_error * fr_min(exp(all->sums[1].before - part), 1), 1e-10);
         here->value = of_hazard ? exp(part) : -log1p(-exp(part - all->total));
         return true;
     }

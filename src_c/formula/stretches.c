@@ -64,6 +64,11 @@ static void make_form(fr_translation *t, end e, fr_stretch *stretch, fr_form *fo
     fr_role role = t->formula->role;
     fr_translate(t, 0, time_from(g, e));
     fr_id id = form->typed = t->nodes[t->formula->n_terms - 1], far_log = FR_NONE;
+    fr_expression_node log = fr_node_of(g, role == FR_IS_CUM_HAZARD ? fr_negated(g, id) : FR_NOUGHT);
+    if (log.kind == FR_LOG_OF || log.kind == FR_LOG1P_OF) { /* a survival after all, whose tail can be followed */
+        role = FR_IS_SURVIVAL;
+        id = fr_plus(g, log.kind == FR_LOG_OF ? FR_NOUGHT : FR_UNITY, log.in[0]);
+    }
     fr_split s = fr_split_at_end(g, role == FR_IS_CDF ? fr_minus(g, FR_UNITY, id) : id, e.at_infinity,
                                  e.at_infinity ? FR_NONE : origin_of(g, e));
     fr_routine *r = &form->routine;

@@ -163,6 +163,7 @@ bool fr_fit_typed_law(fr_call *call, int64_t allowance, fr_typed_law *law)
     fr_call attempt = *call; /* what is too rough for a fit is integrated at each time */
     attempt.allowance = allowance;
     attempt.work = 0;
+    attempt.integrating = true;
     fr_fit fit;
     if (fr_make_fit(&attempt, &source, &fit) && fit.traits.accuracy.error < 2e-11 && attempt.doubt == call->doubt) {
         law->fit = fit;
