@@ -180,7 +180,7 @@ static bool run_leaf(const block *b, const fr_instruction *step)
                       (double *)slot(b, in, TIME), (double *)slot(b, in, TIME_LOW),
                       (double *)slot(b, in, LOG_HIGH), (double *)slot(b, in, LOG_LOW),
                       b->request->factor ? b->request->factor + b->start : NULL, b->left, b->request->in_logs,
-                      b->request->output < FR_DENSITY && !b->program->scales_hazards};
+                      b->request->output <= FR_DENSITY && !b->program->scales_hazards};
     return step->run(b->call, step->context, &clock, (double *)slot(b, step->out, CUM_HAZARD),
                      b->carried == WITH_DENSITY ? (double *)slot(b, step->out, RATE) : NULL);
 }

@@ -16,7 +16,7 @@ typedef struct fr_clock {
     const double *factor;              /* what FR_EACH_LANE stands for, or NULL */
     size_t n_factors;                  /* how many of those there are; it may be less than n */
     bool in_logs;                      /* the logarithm is there, and an infinite time may only have overflowed */
-    bool for_probabilities;            /* a cumulative hazard at which survival underflows may be given as infinity */
+    bool for_probabilities;            /* a cumulative hazard at which no density is left may be given as infinity */
 } fr_clock;
 
 /* Writes the cumulative hazard and, unless `hazard` is NULL, the hazard. */

@@ -150,8 +150,8 @@ static bool read_one(const fr_reader *reader, const fr_clock *clock, size_t i, d
     bool gone = !reader->surveying && time.anchor > (clock->for_probabilities ? law->spent : law->overflow);
     if (since < 0) {
         *value = law->role == FR_IS_DENSITY ? INFINITY : 0, *rate = 0;
-    } else if (s->empty || (gone && !wanted_rate)) {
-        *value = *rate = INFINITY;
+    } else if (s->empty || (gone && (!wanted_rate || clock->for_probabilities))) {
+        *value = INFINITY, *rate = s->empty ? INFINITY : 0;
     } else if (!late_log && !(fr_time_between(time, (fr_time){s->end, 0}) < 0)) {
         *value = s->ended, *rate = s->end < INFINITY ? INFINITY : 0;
     } else if (since == 0 && law->role == FR_IS_DENSITY) {

@@ -48,8 +48,8 @@ typedef struct fr_stretches {
     fr_id far_hazard;   /* of a density, in the x of the last late form: its asymptotic form */
     fr_id far_change;   /* the share of its last term, which must be small */
     fr_station horizon; /* if its value is not 0: the last time that has digits, long after survival has underflowed */
-    double spent;       /* a time after which survival is known to have underflowed */
-    double overflow;    /* and one after which its logarithm has */
+    double spent;       /* a time after which survival and density are known to have underflowed */
+    double overflow;    /* and one after which their logarithms have */
 } fr_stretches;
 
 static inline bool fr_is_integrated(fr_role role) { return role == FR_IS_HAZARD || role == FR_IS_DENSITY; }

@@ -46,7 +46,7 @@ static bool visit(surveyor *v, size_t n, fr_station *found)
         double time = fr_time_of(&found[i]), cum_hazard = fr_is_integrated(role) ? 0 : value[i];
         if (cum_hazard - s->begun > fr_min(0.7, (s->ended - s->begun) / 2))
             s->middle = fr_min(s->middle, time);
-        if (cum_hazard > FR_SPENT)
+        if (cum_hazard > 2 * FR_SPENT)
             v->law->spent = fr_min(v->law->spent, time);
         if (cum_hazard == INFINITY)
             v->law->overflow = fr_min(v->law->overflow, time);

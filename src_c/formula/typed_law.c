@@ -104,7 +104,7 @@ static bool evaluate(fr_call *call, const fr_typed_law *law, const fr_clock *clo
         bool fitted = law->fit.n_pieces > 0;
         double highest = hazard && law->stretches.role == FR_IS_DENSITY ? DIVIDED_TO : DBL_MAX;
         highest = fr_min(highest, law->fit.traits.accuracy.extrapolated_past);
-        if (clock->for_probabilities && highest > FR_SPENT)
+        if (clock->for_probabilities && !hazard && highest > FR_SPENT)
             highest = INFINITY;
         if (fitted)
             fr_fit_leaf(call)(call, &law->fit, clock, cum_hazard, NULL);
