@@ -100,9 +100,7 @@ class FormulaLaw(Law, metaclass=_Defined):
     @classmethod
     def _advice_on_missing(cls, name: str) -> str:
         text = cls._definition.text
-        if name in ("x", "X", "T") and not re.search(r"\bt\b", text):
-            advice = "the time, write t"
-        elif name.casefold() in ("pi", "π"):
+        if name.casefold() in ("pi", "π"):
             advice = "the number, write pi"
         elif name == "e":
             advice = "the base of the natural logarithm, write exp(...)"
@@ -245,6 +243,12 @@ def _pointing(text: str, at: int) -> str:
 
 def _new_class(definition: Definition) -> type[FormulaLaw]:
     formula = _parse(definition)
+    slip = re.search(r"\b[xXTτ]\b", definition.text)
+    if slip and not re.search(r"\bt\b", definition.text):
+        raise ModelError(
+            f"column {slip.start() + 1} of the {definition.role}: the formula has no t; if {slip[0]} is the "
+            f"time, write t\n{_pointing(definition.text, slip.start())}"
+        )
     keywords = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY) for name in formula.parameters]
     start, end = map(_text, definition.support)
     body = {

@@ -171,19 +171,6 @@ bool fr_is_whole(fr_algebra *g, fr_id constant)
     return x.high == rint(x.high) && x.high != 0 && fabs(x.high) < 0x1p53 && fabs(x.low) < 1e-26;
 }
 
-bool fr_is_rounding(fr_algebra *g, fr_id constant, fr_id only)
-{
-    double size = fr_constant(g, constant).high, effect = 0;
-    for (fr_id id = 0; id < constant && (only != FR_NONE || fabs(size) < 1e-12); id++)
-        if (kind_of(g, id) == FR_INPUT && (only == FR_NONE || id == only)) {
-            fr_precise moved = {g->call, &g->nodes, .nudged = id};
-            fr_estimate x = fr_sharp_estimate(&moved, constant, fabs(size), FR_PRECISIONS - 2);
-            effect += fr_max(fabs(x.value.high - size), 0);
-            fr_free_precise(&moved);
-        }
-    return constant == FR_NOUGHT || (size != 0 && fabs(size) <= 2 * effect);
-}
-
 fr_id fr_rate_in(const fr_algebra *g, fr_id id)
 {
     if (id == FR_X)

@@ -29,9 +29,6 @@ fr_id *fr_inputs_of(fr_algebra *g, fr_id id);
 fr_exact fr_constant(fr_algebra *g, fr_id id);
 bool fr_is_whole(fr_algebra *g, fr_id constant);
 
-/* Whether a constant is no more than the effect of rounding the input `only`, or all inputs if that is FR_NONE. */
-bool fr_is_rounding(fr_algebra *g, fr_id constant, fr_id only);
-
 /* The constant c in c * x, or FR_NONE if it is no such product. */
 fr_id fr_rate_in(const fr_algebra *g, fr_id id);
 

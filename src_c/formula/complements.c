@@ -29,11 +29,16 @@ static fr_split about(fr_id limit, fr_id rest, fr_id all)
     return limit == FR_NOUGHT ? whole(rest) : (fr_split){limit, rest, all};
 }
 
+/* Zero for a constant that is only the rounding of the origin, and is small `beside` another. */
+static fr_id snapped(fr_algebra *g, fr_id id, fr_id beside, fr_id origin)
+{
+    bool is_zero = origin != FR_NONE && vanishes(g, id, beside) && fr_is_rounding(&g->precise, id, origin);
+    return is_zero ? FR_NOUGHT : id;
+}
+
 static fr_split sum(fr_algebra *g, fr_split a, fr_split b, fr_id origin)
 {
-    fr_id limit = fr_plus(g, a.limit, b.limit), all = fr_plus(g, a.whole, b.whole);
-    if (origin != FR_NONE && limit != FR_NOUGHT && vanishes(g, limit, a.limit) && fr_is_rounding(g, limit, origin))
-        limit = FR_NOUGHT;
+    fr_id limit = snapped(g, fr_plus(g, a.limit, b.limit), a.limit, origin), all = fr_plus(g, a.whole, b.whole);
     fr_id rest = fr_plus(g, a.rest, b.rest);
     return limit == FR_NOUGHT || vanishes(g, rest, limit) ? about(limit, rest, all) : whole(all);
 }
@@ -109,14 +114,14 @@ static fr_split power(fr_algebra *g, fr_split a, fr_id exponent)
 }
 
 /* sin(a) or cos(a) */
-static fr_split circular(fr_algebra *g, fr_node_kind kind, fr_split a)
+static fr_split circular(fr_algebra *g, fr_node_kind kind, fr_split a, fr_id origin)
 {
     fr_id all = fr_of(g, kind, a.whole);
     if (!has_limit(g, a))
         return whole(all);
     fr_id limit = fr_of(g, kind, a.limit), half = fr_of(g, FR_SIN_OF, fr_scaled(g, 0.5, a.rest));
     fr_id slope = kind == FR_SIN_OF ? fr_of(g, FR_COS_OF, a.limit) : fr_negated(g, fr_of(g, FR_SIN_OF, a.limit));
-    fr_id first = fr_times(g, slope, fr_of(g, FR_SIN_OF, a.rest));
+    fr_id first = fr_times(g, snapped(g, slope, FR_UNITY, origin), fr_of(g, FR_SIN_OF, a.rest));
     return about(limit, fr_plus(g, first, fr_times(g, limit, fr_scaled(g, -2, fr_times(g, half, half)))), all);
 }
 
@@ -180,7 +185,7 @@ static fr_split split(fr_algebra *g, const fr_expression_node *node, const fr_sp
         return in[0].limit == FR_NOUGHT ? whole(all) : logarithm(g, sum(g, constant(FR_UNITY), in[0], origin), all);
     }
     case FR_SIN_OF:
-    case FR_COS_OF: return circular(g, node->kind, in[0]);
+    case FR_COS_OF: return circular(g, node->kind, in[0], origin);
     case FR_ANGLE: return angle(g, in[0], in[1]);
     default: return special(g, node, in);
     }
@@ -198,6 +203,8 @@ fr_split fr_split_at_end(fr_algebra *g, fr_id id, bool at_infinity, fr_id origin
             for (int i = 0; i < FR_MOST_INPUTS; i++)
                 in[i] = node.in[i] != FR_NONE && needed[node.in[i]] ? splits[node.in[i]] : constant(node.in[i]);
             result = split(g, &node, in, origin);
+            if (node.kind >= FR_EXPM1_OF)
+                result = about(snapped(g, result.limit, FR_UNITY, origin), result.rest, result.whole);
             result = fr_node_of(g, result.limit).extreme ? whole(result.whole) : result;
             result = splits[each] = fr_varies(g, result.whole) ? result : constant(result.whole);
         }

@@ -91,7 +91,9 @@ static bool integrate(integrator *it, const fr_station *a, const fr_station *fro
     fr_clear_sides(q);
     q->context = it;
     bool smooth = to->u - from->u <= 1 && fabs(b->flow - a->flow) < 10;
-    fr_side rising = {from->time, .direction = 1, .length = length / (smooth ? 1 : 2), .smooth = smooth};
+    fr_exact start = fr_exact_sum(from->time.anchor, from->time.offset); /* so that no node near it is rounded */
+    fr_side rising = {smooth ? (fr_time){start.high, start.low} : from->time, .direction = 1,
+                      .length = length / (smooth ? 1 : 2), .smooth = smooth};
     fr_side falling = {to->time, .direction = -1, .length = smooth ? 0 : length / 2};
     if (!add_side(call, q, rising) || !add_side(call, q, falling) || !fr_integrate(call, q))
         return false;
@@ -120,7 +122,8 @@ static double far_hazard(const fr_reader *reader, fr_time time)
 
 static bool too_rough(const integrator *it, const fr_station *at)
 {
-    return fr_fail(it->reader->precise->call, FASTREL_LIMIT, "its %s is too rough to be integrated after the time %.6g",
+    return fr_fail(it->reader->precise->call, FASTREL_LIMIT,
+                   "its %s is too rough to be integrated after the time %.6g; give its cumulative_hazard or its cdf",
                    fr_role_name(it->reader->law->role), fr_time_of(at));
 }
 
@@ -162,6 +165,8 @@ static bool sum_hazard(integrator *it, fr_integrals *all)
             all->horizon = at[i];
             all->horizon.value = before;
             sum = INFINITY;
+        } else if (i + 1 == last && at[last].time.anchor == INFINITY) { /* which no earlier time depends on */
+            all->unsure_past = error > 1e-10 && before < FR_SPENT ? before : 0;
         } else if (i == 0) { /* which is soon a small share of the rest */
             all->first_error = error;
             all->error = fr_max(all->error, error * exp(part));
@@ -291,6 +296,10 @@ bool fr_read_integrals(const fr_reader *reader, const fr_integrals *all, const f
     for (size_t i = 0; going && i < n && (wanted || hazard); i++) {
         fr_station here = {{clock->time[i], clock->time_low[i]}, .value = of_hazard ? 0 : value[i], .rate = NAN};
         double log_time = clock->in_logs ? clock->log_high[i] + clock->log_low[i] : clock->time[i];
+        if (all->unsure_past > 0 && clock->for_probabilities && clock->time[i] > 1e300 &&
+            !reader->precise->call->integrating)
+            fr_doubt(reader->precise->call, "a probability that is extrapolated beyond all floating-point times",
+                     1, 1e-10);
         if (isnan(cum_hazard[i])) {
             going = read_one(&it, all, &here, log_time);
             cum_hazard[i] = here.value;

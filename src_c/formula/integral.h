@@ -16,6 +16,7 @@ typedef struct fr_integrals {
     fr_running_sums *sums; /* at each station */
     double total, error;   /* the error is relative */
     double first_error;    /* that of the integral up to the first station, which is extrapolated */
+    double unsure_past;    /* the cumulative hazard at the last station, if what follows is in doubt; or 0 */
     fr_station horizon;    /* as in fr_stretches, for a hazard that is too rough to be followed further */
 } fr_integrals;
 

@@ -194,3 +194,15 @@ fr_estimate fr_sharp_estimate(fr_precise *p, fr_id node, double floor, int highe
             return x;
     }
 }
+
+bool fr_is_rounding(fr_precise *p, fr_id node, fr_id only)
+{
+    double size = fr_sharp_estimate(p, node, 0, FR_PRECISIONS - 2).value.high, effect = 0;
+    for (fr_id id = 0; id < node && size != 0; id++)
+        if (p->nodes->at[id].kind == FR_INPUT && (only == FR_NONE || id == only)) {
+            fr_precise moved = {p->call, p->nodes, id, .x = p->x};
+            effect += fr_max(fabs(fr_sharp_estimate(&moved, node, fabs(size), FR_PRECISIONS - 2).value.high - size), 0);
+            fr_free_precise(&moved);
+        }
+    return node == FR_NOUGHT || (size != 0 && fabs(size) <= 2 * effect);
+}

@@ -54,4 +54,7 @@ static inline bool fr_is_sharp(fr_estimate x, double floor)
 /* At the first precision, up to `highest`, at which it is sharp or undefined. */
 fr_estimate fr_sharp_estimate(fr_precise *p, fr_id node, double floor, int highest);
 
+/* Whether it is no more than the effect of rounding the input `only`, or all inputs if that is FR_NONE. */
+bool fr_is_rounding(fr_precise *p, fr_id node, fr_id only);
+
 #endif

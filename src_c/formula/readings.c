@@ -101,6 +101,8 @@ static bool refuse(const fr_reader *reader, reading x, const fr_clock *clock, si
     fr_estimate typed = fr_sharp_estimate(p, x.form->typed, SMALLEST, FR_PRECISIONS - 1);
     bool out_of_range = x.value.sign == FR_UNDEFINED || x.value.sign == FR_MINUS;
     const char *name = fr_role_name(role), *fault = NULL;
+    if (!out_of_range && x.rate.sign == FR_MINUS && fr_is_rounding(p, x.form->routine.rate, FR_NONE))
+        return true; /* a hazard that was meant to touch zero */
     if (typed.sign == FR_UNDEFINED)
         fault = "has no real value";
     else if (typed.sign == FR_MINUS)
@@ -109,7 +111,10 @@ static bool refuse(const fr_reader *reader, reading x, const fr_clock *clock, si
         fault = (role == FR_IS_CDF) == (x.value.sign == FR_UNDEFINED) ? "is above 1" : "is negative";
     else if (x.rate.sign == FR_MINUS)
         fault = role == FR_IS_SURVIVAL ? "rises" : "falls, so survival rises,";
-    return !fault || fr_fail(p->call, FASTREL_INVALID, FR_NO_LAW "its %s %s at the time %.6g", name, fault, time);
+    const fr_stretch *all = reader->law->at;
+    bool unbounded = all->start == 0 && all[reader->law->count - 1].end == INFINITY && out_of_range;
+    return !fault || fr_fail(p->call, FASTREL_INVALID, FR_NO_LAW "its %s %s at the time %.6g%s", name, fault, time,
+                             unbounded ? " (if the formula holds only for some times, give its support)" : "");
 }
 
 static bool read_precisely(const fr_reader *reader, const fr_stretch *s, const fr_clock *clock, size_t i, double *value,

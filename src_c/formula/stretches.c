@@ -37,15 +37,20 @@ static fr_id time_from(fr_algebra *g, end e)
     return fr_plus(g, origin, fr_scaled(g, e.direction, FR_X));
 }
 
+static bool is_nothing(fr_algebra *g, fr_id probability)
+{
+    return fabs(fr_constant(g, probability).high) < 1e-12 && fr_is_rounding(&g->precise, probability, FR_NONE);
+}
+
 /* Weights such as 0.3 and 0.7 do not add up to 1 as doubles. That must not leave units that are dead from the start, or
  * that never fail. */
 static fr_id minus_log_of_survival(fr_algebra *g, fr_split s, end e, fr_id *far_log)
 {
     bool late = e.at_infinity || e.direction < 0;
     fr_id failed = fr_minus(g, FR_UNITY, s.limit);
-    if (failed == FR_NOUGHT || (e.outer && !late && fr_is_rounding(g, failed, FR_NONE)))
+    if (failed == FR_NOUGHT || (e.outer && !late && is_nothing(g, failed)))
         return fr_negated(g, fr_of(g, FR_LOG1P_OF, s.rest));
-    if (e.outer && late && s.rest != FR_NOUGHT && fr_is_rounding(g, s.limit, FR_NONE))
+    if (e.outer && late && s.rest != FR_NOUGHT && is_nothing(g, s.limit))
         *far_log = fr_far_log(g, s.whole = s.rest, false);
     else if (late && fr_constant(g, s.limit).high < 0.5)
         s.whole = fr_plus(g, s.limit, s.rest);
@@ -81,7 +86,7 @@ static void make_form(fr_translation *t, end e, fr_stretch *stretch, fr_form *fo
     else if (role == FR_IS_DENSITY)
         set_value(g, r, fr_negated(g, fr_of(g, FR_LOG_OF, s.whole)));
     else if (role == FR_IS_CUM_HAZARD)
-        set_value(g, r, e.outer && !e.at_infinity && fr_is_rounding(g, s.limit, FR_NONE) ? s.rest : s.whole);
+        set_value(g, r, e.outer && !e.at_infinity && is_nothing(g, s.limit) ? s.rest : s.whole);
     else
         set_value(g, r, minus_log_of_survival(g, s, e, &far_log));
     if (fr_is_integrated(role) && e.outer && (e.at_infinity || e.direction < 0))

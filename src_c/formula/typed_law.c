@@ -64,7 +64,7 @@ static void examine(fr_algebra *g, fr_typed_law *law, fr_stations *stations)
                 exp(-law->plateau), last->end);
     int modes = find_modes(law, integrated ? &law->integrals.stations : stations);
     find_pauses(law, integrated ? &law->integrals.stations : stations);
-    double horizon = fr_max(stretches->horizon.value, law->integrals.horizon.value);
+    double horizon = fr_max(fr_max(stretches->horizon.value, law->integrals.horizon.value), law->integrals.unsure_past);
     law->accuracy = (fr_accuracy){law->integrals.error, .extrapolated_past = horizon > 0 ? horizon : INFINITY};
     reader.doubles_only = true;
     reader.tolerance *= 0.6; /* for the times between the stations */
@@ -150,18 +150,34 @@ static bool sample(fr_call *call, void *law, fr_samples *samples)
     return fr_typed_values(call, law, samples->n, time, low, samples->cum_hazard, samples->hazard);
 }
 
-bool fr_fit_typed_law(fr_call *call, int64_t allowance, fr_typed_law *law)
+/* A fit sees times only to a rounding, which a steep law magnifies. */
+static bool is_steep(const fr_typed_law *law)
+{
+    const fr_integrals *all = &law->integrals;
+    bool of_hazard = law->stretches.role == FR_IS_HAZARD;
+    for (size_t i = 0; i < all->stations.count; i++) {
+        double cum_hazard = of_hazard ? exp(all->sums[i].before) : -all->sums[i].after;
+        const fr_station *a = all->stations.at + i;
+        if (isfinite(a->u) && cum_hazard < 2 * FR_SPENT && a->flow + (of_hazard ? 0 : cum_hazard) > log(5e4))
+            return true;
+    }
+    return false;
+}
+
+bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
 {
     const fr_stretches *stretches = &law->stretches;
-    double *breaks = fr_is_integrated(stretches->role) ? fr_alloc(call, stretches->count, sizeof *breaks) : NULL;
+    if (!fr_is_integrated(stretches->role) || is_steep(law))
+        return true;
+    double *breaks = fr_alloc(call, stretches->count, sizeof *breaks);
     if (!breaks)
-        return call->status == FASTREL_OK;
+        return false;
     fr_source source = {sample, law, stretches->at->start, breaks, .tolerance = 4e-12, .without_hazard = true,
                         .traits = {{.extrapolated_past = 2e4}, fr_usable_scale(fabs(law->mode.offset)), NAN}};
     for (const fr_stretch *s = stretches->at; s < stretches->at + stretches->count && s->end < INFINITY; s++)
         breaks[source.n_breaks++] = s->end;
     fr_call attempt = *call; /* what is too rough for a fit is integrated at each time */
-    attempt.allowance = allowance;
+    attempt.allowance = FR_MOST_WORK / 16;
     attempt.work = 0;
     attempt.integrating = true;
     fr_fit fit;

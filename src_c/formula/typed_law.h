@@ -29,7 +29,7 @@ bool fr_make_typed_law(fr_call *call, const fr_formula *formula, const double *p
 void fr_free_typed_law(fr_typed_law *law);
 
 /* Fits a law that is integrated, which pays if it is to be asked at more than some hundreds of times. */
-bool fr_fit_typed_law(fr_call *call, int64_t allowance, fr_typed_law *law);
+bool fr_fit_typed_law(fr_call *call, fr_typed_law *law);
 
 fr_leaf fr_typed_leaf(const fr_typed_law *law);
 

@@ -170,6 +170,22 @@ static bool search_dip(scan *s, double direction, point inner, point low, point 
     return true;
 }
 
+/* Offers the place between `a` and x from which the gap has vanished, as it does once a part cannot yet have failed. */
+static bool solve_touch(scan *s, point a, double x)
+{
+    double slope = 0;
+    for (point p; fabs(x - a.x) > 1e-13;) {
+        if (!look(s, (a.x + x) / 2, &p))
+            return false;
+        if (fabs(p.gap) > s->search->noise)
+            a = p;
+        else
+            x = p.x;
+        slope = fabs(x - a.x) > 1e-6 ? fabs(a.gap / (x - a.x)) : slope;
+    }
+    return offer(s, x, slope), true;
+}
+
 /* Steps are 4% near 1, and grow until about thirty of them reach the limit. */
 static double after(double size) { return size + 0.04 + 0.1 * size + 0.02 * size * size; }
 
@@ -188,8 +204,8 @@ static bool take_step(scan *s, walk *w)
     bool has_sign = fabs(p.gap) > s->search->noise, crossed = has_sign && (p.gap < 0) != (w->last.gap < 0);
     if (fabs(p.gap) <= s->search->noise && isnan(w->touch) && size < FARTHEST_TOUCH)
         w->touch = p.x;
-    if (!crossed && !isnan(w->touch) && (has_sign || has_ended(w)))
-        offer(s, w->touch, 0);
+    if (!crossed && !isnan(w->touch) && (has_sign || has_ended(w)) && !solve_touch(s, w->last, w->touch))
+        return false;
     if (!has_sign)
         return true;
     if (!(crossed ? solve_between(s, w->last, p)

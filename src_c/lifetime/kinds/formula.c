@@ -30,6 +30,13 @@ static int64_t allowance_at(const state *own, double factor)
     return factor < 0.01 || factor > 100 ? 1 + 10 * own->law.work : FR_MOST_WORK;
 }
 
+/* Nor may a search find its factor at a law that has lost its digits. */
+static bool keeps_digits(fr_call *call, const state *own, const fr_typed_law *other)
+{
+    return other->accuracy.error <= fr_max(1e-9, 10 * own->law.accuracy.error) ||
+           fr_fail(call, FASTREL_INVALID, "with this factor, too much of the law lies beyond floating-point times");
+}
+
 static void excuse(fr_call *call, int64_t allowance)
 {
     if (call->status == FASTREL_LIMIT && allowance != FR_MOST_WORK)
@@ -67,7 +74,8 @@ static bool run_varied(fr_call *call, const void *context, const fr_clock *clock
         fr_call trial = *call;
         fr_typed_law law = {0};
         bool valid = multiply(&trial, own, which->parameter, clock->factor[i], parameters) &&
-                     fr_make_typed_law(&trial, own->formula, parameters, trusted, allowance, &law);
+                     fr_make_typed_law(&trial, own->formula, parameters, trusted, allowance, &law) &&
+                     keeps_digits(&trial, own, &law);
         for (size_t k = i; k < n; k++)
             if (k == i || clock->factor[k] == clock->factor[i])
                 done[k] = true, lanes[count] = k, time[count] = clock->time[k], low[count++] = clock->time_low[k];
@@ -137,7 +145,7 @@ static fr_lifetime *vary(fr_call *call, const fr_lifetime *life, const char *nam
         bool finite = multiply(call, own, parameter, factor, parameters);
         fr_lifetime *other = finite ? make(call, own->formula, parameters, allowance_at(own, factor)) : NULL;
         excuse(call, allowance_at(own, factor));
-        return other;
+        return fr_keep_if(other && keeps_digits(call, own, &((const state *)other->state)->law), other);
     }
     varied which = {.parameter = parameter};
     fr_lifetime *each = fr_judge_factor(call, own->formula, own->parameters, parameter, &which.verdict)
@@ -190,7 +198,7 @@ static fr_lifetime *make(fr_call *call, const fr_formula *formula, const double 
     if (size)
         memcpy(own->parameters, parameters, size);
     if (!fr_keep_if(fr_make_typed_law(call, formula, parameters, false, allowance, law) &&
-                    fr_fit_typed_law(call, allowance / 8 + 1, law) && set_breaks(call, life), life))
+                    (allowance != FR_MOST_WORK || fr_fit_typed_law(call, law)) && set_breaks(call, life), life))
         return NULL;
     life->kind = law->quick ? &quick_kind : &formula_kind;
     life->typical = fr_usable_scale(fr_time_between(law->mode, (fr_time){own->ends[0], 0}));
