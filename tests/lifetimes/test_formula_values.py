@@ -165,7 +165,6 @@ PRINTED = {
         a=1e-5, b=0.11
     ),
 }
-TAILS = np.array([2e-300, 1e-120, 1e-30, 1e-14, 1e-6, 0.02, 0.25, 0.5])
 
 
 def inner_times(case, tails):
@@ -185,7 +184,14 @@ def wrong_values(case, times):
     return found
 
 
-@pytest.fixture(params=PRINTED)
+@pytest.fixture(
+    params=[
+        pytest.param(
+            name, marks=[pytest.mark.slow] if re.search(r"gamma|betainc|erf|sin\(2", str(row)) else []
+        )
+        for name, row in PRINTED.items()
+    ]
+)
 def case(request):
     return cases([PRINTED[request.param]])[0]
 
@@ -210,14 +216,14 @@ def test_the_oracle_agrees_with_the_other_oracle():
 
 
 def test_values_in_both_tails(case):
-    assert not wrong_values(case, inner_times(case, TAILS[[0, 3, 6]]))
+    assert not wrong_values(case, inner_times(case, [2e-300, 1e-14, 0.25]))
 
 
 @pytest.mark.slow
 def test_more_values_and_fractiles(case):
-    assert not wrong_values(case, inner_times(case, TAILS[[2, 4]]))
+    assert not wrong_values(case, inner_times(case, [1e-30, 1e-6]))
     for fractile, tail in ((case.life.ppf, case.exact.cdf), (case.life.isf, case.exact.sf)):
-        for p, t in zip(TAILS[[2, 6]], fractile(TAILS[[2, 6]]), strict=True):
+        for p, t in zip([1e-30, 0.25], fractile([1e-30, 0.25]), strict=True):
             if 1e-300 < t < 1e300:
                 low, high = sorted(tail(mp.mpf(t) * (1 + side * 1e-10)) for side in (-1, 1))
                 assert low <= p <= high
@@ -227,7 +233,8 @@ def test_more_values_and_fractiles(case):
 def test_mean(case):
     mean = case.life.mttf()
     if mean < math.inf:
-        assert relative_error(mean, case.exact.rough().moment(1)) <= 1e-10
+        cuts = {0, *map(float, case.exact.breaks), *case.life.isf([0.5, 1e-2, 1e-7, 1e-25])}
+        assert relative_error(mean, formulas.area(case.exact.sf, sorted(cuts))) <= 1e-10
     else:
         assert case.exact.sf(mp.mpf(1e300)) > 1e-300
 

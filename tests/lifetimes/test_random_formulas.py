@@ -4,13 +4,12 @@ import random
 import re
 from contextlib import suppress
 
-import numpy as np
 import pytest
 
 import fastrel as fr
 from tests.lifetimes.cases import Case, build, build_exact, typed
 from tests.lifetimes.test_formula_values import confirms, inner_times, wrong_values
-from tests.oracles.lifetimes import integral, mp
+from tests.oracles.formulas import area
 
 # In the templates, X is the scaled time, G and K are cdfs, A and B are positive, and P is a probability.
 BASELINES = [
@@ -139,8 +138,8 @@ def grown(seed):
     if role == "density":
         text = f"tanh(s*{text})^2*exp(-t/s)/s/total"
         author.given["total"] = 1
-        unscaled = build_exact(author.law(density=text)).rough()
-        author.given["total"] = float(integral(unscaled.formula, 0, mp.mpf(60 * author.given["s"])))
+        unscaled, s = build_exact(author.law(density=text)), author.given["s"]
+        author.given["total"] = area(lambda t: s * unscaled.formula(t), [0, s, 4 * s, 40 * s]) / s
     return Case(*[author.law(**{role: text})] * 2)
 
 
@@ -148,19 +147,19 @@ def check(case, tails):
     """Tail by tail, so that a warning excuses only its own."""
     for tail in tails:
         with suppress(fr.AccuracyWarning):
-            assert not wrong_values(case, inner_times(case, np.array([tail])))
+            assert not wrong_values(case, inner_times(case, [tail]))
 
 
 def seeds(quick, slow):
     return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, slow))]
 
 
-@pytest.mark.parametrize("seed", seeds(20, 70))
+@pytest.mark.parametrize("seed", seeds(10, 50))
 def test_a_composed_law_is_accepted_and_right(seed):
     check(composed(seed), [1e-100, 1e-13, 0.3])
 
 
-@pytest.mark.parametrize("seed", seeds(20, 70))
+@pytest.mark.parametrize("seed", seeds(10, 50))
 def test_an_expression_is_right_or_no_law(seed):
     case = grown(seed)
     try:

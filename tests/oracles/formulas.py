@@ -32,7 +32,7 @@ def _power(x, y):
 
 def _gammainc(a, x, upper):
     """Whichever tail is the smaller comes from mpmath."""
-    late = x > a + 40 or a < 1e-10
+    late = x > a + 40
     tail = (
         work.zero if x > 2**1100 else work.gammainc(a, *((x, work.inf) if late else (0, x)), regularized=True)
     )
@@ -109,6 +109,7 @@ class Reading:
                 if node.varies and name in ("log", "acos", "acosh", "asin", "atanh"):
                     self.minus(x[0], 1)
                 result = FUNCTIONS[name](*x)
+                self.doubtful |= name == "gammaincc" and not result
         if not isinstance(result, work.mpf) or work.isnan(result):
             raise ValueError("no real value")
         return result
@@ -125,7 +126,7 @@ def parse(text):
 
 class Typed(lifetimes.Life):
     def __init__(self, role, text, support, parameters):
-        self.role, self.text, self.tree, self.parameters = role, text, parse(text), parameters
+        self.role, self.tree, self.parameters = role, parse(text), parameters
         self.start, self.end = (self._end(end) for end in support)
         self.breaks = {t for t in (self.start, self.end) if 0 < t < mp.inf}
         self.formula, self.cumulative_hazard, self.hazard = map(
@@ -141,9 +142,6 @@ class Typed(lifetimes.Life):
         """Tells the integrals of corners and bumps."""
         self.breaks |= set(map(mp.mpf, times))
         return self
-
-    def rough(self):
-        return Rough(self.role, self.text, (self.start, self.end), self.parameters).cut(*self.breaks)
 
     def _settled(self, function):
         """Its value, once two precisions agree. What cancels at every precision is taken to be 0."""
@@ -225,16 +223,12 @@ class Typed(lifetimes.Life):
         return self.sf(t) and self.sf(t) * self.hazard(t)
 
 
-class Rough(Typed):
-    """One precision, and so only an absolute accuracy. That is enough under an integral, and much quicker."""
-
-    def _settled(self, function):
-        work.dps = 60
-        try:
-            value = mp.mpf(function(Reading(self.parameters)))
-        except (ValueError, ZeroDivisionError):  # survival has cancelled
-            return mp.inf
-        return mp.inf if self.role in ("cdf", "survival") and value > 115 else value
+def area(function, cuts):
+    """The integral over these pieces of a function of order 1, to the precision of doubles."""
+    unit = mpmath.mpf(cuts[1])
+    return float(
+        unit * mpmath.quad(lambda x: mpmath.mpf(function(mp.mpf(unit) * x)), [c / unit for c in cuts])
+    )
 
 
 def define_law(*, support=(0, "inf"), name=None, **formula):
