@@ -230,11 +230,14 @@ def test_more_values_and_fractiles(case):
 
 
 @pytest.mark.slow
-def test_mean(case):
+def test_mean(case, monkeypatch):
     mean = case.life.mttf()
     if mean < math.inf:
-        cuts = {0, *map(float, case.exact.breaks), *case.life.isf([0.5, 1e-2, 1e-7, 1e-25])}
-        assert relative_error(mean, formulas.area(case.exact.sf, sorted(cuts))) <= 1e-10
+        first, *cuts = sorted({case.life.ppf(1e-16), *case.life.isf([0.5, 1e-2, 1e-7, 1e-25])})
+        cuts += [float(t) for t in case.exact.breaks if first < t < cuts[-1]]
+        monkeypatch.setattr(formulas, "DIGITS", (80, 120, 480, 500))  # plenty between those fractiles
+        exact = formulas.build(case.reference)
+        assert relative_error(mean, first + formulas.area(exact.sf, sorted({first, *cuts}))) <= 1e-10
     else:
         assert case.exact.sf(mp.mpf(1e300)) > 1e-300
 

@@ -226,9 +226,8 @@ class Typed(lifetimes.Life):
 def area(function, cuts):
     """The integral over these pieces of a function of order 1, to the precision of doubles."""
     unit = mpmath.mpf(cuts[1])
-    return float(
-        unit * mpmath.quad(lambda x: mpmath.mpf(function(mp.mpf(unit) * x)), [c / unit for c in cuts])
-    )
+    scaled = [cut / unit for cut in cuts]
+    return float(unit * mpmath.quad(lambda x: mpmath.mpf(function(mp.mpf(unit) * x)), scaled, maxdegree=5))
 
 
 def define_law(*, support=(0, "inf"), name=None, **formula):
