@@ -29,7 +29,9 @@ static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
     const integrator *it = context;
     bool of_hazard = it->reader->law->role == FR_IS_HAZARD;
     double *weight = nodes->weight[0], *rate = of_hazard ? weight : NULL;
-    if (!fr_read_times(it->reader, nodes->n, nodes->x_anchor, nodes->x_offset, nodes->exponent, rate))
+    fr_reader reader = *it->reader; /* the error of a hazard counts H times in survival */
+    reader.tolerance /= of_hazard ? 8 : 1;
+    if (!fr_read_times(&reader, nodes->n, nodes->x_anchor, nodes->x_offset, nodes->exponent, rate))
         return false;
     for (size_t i = 0; i < nodes->n; i++)
         if (of_hazard)
@@ -41,7 +43,7 @@ static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
 
 static integrator begin(const fr_reader *reader)
 {
-    return (integrator){reader, .quadrature = {.integrand = integrand, .n_integrands = 1, .tolerance = 1e-13}};
+    return (integrator){reader, .quadrature = {.integrand = integrand, .n_integrands = 1, .tolerance = 3e-14}};
 }
 
 /* The rate at which the flow grows with the position, from one station to another. */
@@ -68,6 +70,8 @@ static double beyond(integrator *it, const fr_station *edge, int outward, double
 static bool add_side(fr_call *call, fr_quadrature *q, fr_side side)
 {
     double nearest = side.smooth ? INFINITY : fr_min(1e-9 * side.length, 1e-7 * fabs(side.x.offset));
+    fr_exact start = fr_exact_sum(side.x.anchor, side.x.offset); /* so that no node near it is rounded */
+    side.x = (fr_time){start.high, start.low};
     return fr_add_side(call, q, side, (fr_knots){0}, (fr_knots){0}, nearest);
 }
 
@@ -91,9 +95,7 @@ static bool integrate(integrator *it, const fr_station *a, const fr_station *fro
     fr_clear_sides(q);
     q->context = it;
     bool smooth = to->u - from->u <= 1 && fabs(b->flow - a->flow) < 10;
-    fr_exact start = fr_exact_sum(from->time.anchor, from->time.offset); /* so that no node near it is rounded */
-    fr_side rising = {smooth ? (fr_time){start.high, start.low} : from->time, .direction = 1,
-                      .length = length / (smooth ? 1 : 2), .smooth = smooth};
+    fr_side rising = {from->time, .direction = 1, .length = length / (smooth ? 1 : 2), .smooth = smooth};
     fr_side falling = {to->time, .direction = -1, .length = smooth ? 0 : length / 2};
     if (!add_side(call, q, rising) || !add_side(call, q, falling) || !fr_integrate(call, q))
         return false;
@@ -200,7 +202,7 @@ static bool sum_density(integrator *it, fr_integrals *all)
         double *part = &all->sums[i + 1].before, rate = NAN; /* the parts are summed below */
         bool inside = isfinite(at[i].u) && isfinite(at[i + 1].u);
         *part = -INFINITY;
-        if (isfinite(at[i].u) && at[i].value > DEEP && sum < -DEEP / 2)
+        if (isfinite(at[i].u) && ((at[i].value > DEEP && sum < -DEEP / 2) || (i + 1 == last && at[i].flow < NOTHING)))
             rate = at[i].value < INFINITY ? far_hazard(it->reader, at[i].time) : INFINITY;
         if (!isnan(rate))
             sum = -at[i].value - log(rate);
@@ -213,6 +215,8 @@ static bool sum_density(integrator *it, fr_integrals *all)
         sum = log_of_sum(sum, *part);
         if (*part > NOTHING && *part < INFINITY)
             all->error = fr_max(all->error, it->error * (inside ? 1 : exp(*part)));
+        if (i + 1 == last && it->error > 1e-10 && at[last].time.anchor == INFINITY)
+            all->unsure_past = -*part;
         all->first_error = *part > NOTHING ? it->error : 0;
     }
     all->total = sum;
@@ -273,7 +277,8 @@ static bool read_one(integrator *it, const fr_integrals *all, fr_station *here, 
         here->value = of_hazard ? exp(part) : -log1p(-exp(part - all->total));
         return true;
     }
-    if (since < INFINITY && here->value > DEEP && sums[1].after < -DEEP / 2 &&
+    bool deep = (here->value > DEEP && sums[1].after < -DEEP / 2) || (isinf(a[1].u) && a->flow < NOTHING);
+    if (since < INFINITY && deep &&
         (here->value == INFINITY || !isnan(here->rate = far_hazard(it->reader, here->time))))
         return here->value += here->value < INFINITY ? log(here->rate) + all->total : 0, true;
     if (!integrate(it, a, here, a + 1, &part))
@@ -296,7 +301,7 @@ bool fr_read_integrals(const fr_reader *reader, const fr_integrals *all, const f
     for (size_t i = 0; going && i < n && (wanted || hazard); i++) {
         fr_station here = {{clock->time[i], clock->time_low[i]}, .value = of_hazard ? 0 : value[i], .rate = NAN};
         double log_time = clock->in_logs ? clock->log_high[i] + clock->log_low[i] : clock->time[i];
-        if (all->unsure_past > 0 && clock->for_probabilities && clock->time[i] > 1e300 &&
+        if (of_hazard && all->unsure_past > 0 && clock->for_probabilities && clock->time[i] > 1e300 &&
             !reader->precise->call->integrating)
             fr_doubt(reader->precise->call, "a probability that is extrapolated beyond all floating-point times",
                      1, 1e-10);

@@ -114,7 +114,7 @@ static bool refuse(const fr_reader *reader, reading x, const fr_clock *clock, si
     const fr_stretch *all = reader->law->at;
     bool unbounded = all->start == 0 && all[reader->law->count - 1].end == INFINITY && out_of_range;
     return !fault || fr_fail(p->call, FASTREL_INVALID, FR_NO_LAW "its %s %s at the time %.6g%s", name, fault, time,
-                             unbounded ? " (if the formula holds only for some times, give its support)" : "");
+                             unbounded ? " (if the formula does not hold everywhere, give its support)" : "");
 }
 
 static bool read_precisely(const fr_reader *reader, const fr_stretch *s, const fr_clock *clock, size_t i, double *value,

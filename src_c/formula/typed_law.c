@@ -158,7 +158,8 @@ static bool is_steep(const fr_typed_law *law)
     for (size_t i = 0; i < all->stations.count; i++) {
         double cum_hazard = of_hazard ? exp(all->sums[i].before) : -all->sums[i].after;
         const fr_station *a = all->stations.at + i;
-        if (isfinite(a->u) && cum_hazard < 2 * FR_SPENT && a->flow + (of_hazard ? 0 : cum_hazard) > log(5e4))
+        if (isfinite(a->u) && cum_hazard > 0.1 && cum_hazard < FR_SPENT &&
+            a->flow + (of_hazard ? 0 : cum_hazard) > log(60 * cum_hazard))
             return true;
     }
     return false;

@@ -191,6 +191,8 @@ static bool moment_about(fr_call *call, const fr_lifetime *life, double order, d
     *result = (fr_integral){never_fail ? INFINITY : 0, 0, SCANS + 1};
     if (!never_fail && heavy && !fr_heavy_tail(call, life, order, m.log_after[SCANS - 1], m.floor, result))
         return false;
+    if (never_fail && life->accuracy.extrapolated_past < fr_min(m.cum_hazard[SCANS], 760))
+        fr_doubt(call, "a moment that lies beyond the range of floating-point times", INFINITY, 1e-10);
     if (result->value == INFINITY || (top == 0 && centre == 0))
         return true;
 

@@ -106,7 +106,6 @@ def test_bad_parameters_are_refused_by_name(parameters, words):
     ("text", "parameters", "words"),
     [
         ("1 - e^(-t)", {}, r"e is missing; .* write exp\(...\)\n    1 - e\^\(-t\)\n        \^$"),
-        ("1 - exp(-a*x)", {"a": 1}, r"x is missing; if it is the time, write t\n.*\n {15}\^$"),
         ("1 - exp(-x*t)", {}, "x is missing$"),
         ("2/π*atan(t)", {}, "π is missing; if it is the number, write pi"),
         ("1 - exp(-λt)", {"λ": 1}, r"λt is read as one name, and a product needs a \*"),
@@ -202,3 +201,8 @@ def test_the_stored_pickle_opens():
     assert stored == {"class": Chen, "laws": examples()}
     survivals = [law.sf(t) for law, t in zip(stored["laws"], [1, 400, 1, 3], strict=True)]
     assert survivals == pytest.approx([math.exp(-0.1 * math.expm1(1)), 1 / 32, 0.75, 0.5], rel=1e-10)
+
+
+def test_another_letter_for_the_time_is_refused():
+    with pytest.raises(fr.ModelError, match=r"column 12 .* if x is the time, write t\n.*\n {15}\^$"):
+        fr.define_law(cdf="1 - exp(-a*x)")

@@ -118,6 +118,8 @@ class _Reader:
             raise self._error(keys, f"this is a name of the built-in law {kind}; choose another")
         if not name.strip():
             raise self._error(keys, "a law's name cannot be empty")
+        if isinstance(given, dict) and "pdf" in given:  # the nearest key is cdf
+            raise self._error((*keys, "pdf"), "unknown key 'pdf'; did you mean 'density'?")
         table = self._table(keys, given, _DEFINITION_KEYS)
         keywords: dict[str, Any] = {"name": name} | table
         if keywords["name"] == "":
