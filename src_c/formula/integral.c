@@ -153,8 +153,8 @@ static bool sum_hazard(integrator *it, fr_integrals *all)
     double sum = -INFINITY;
     for (size_t i = 0; all->sums[i].before = sum, i < last; i++) {
         double part = INFINITY, before = exp(sum);
-        if (before < INFINITY && !all->horizon.value &&
-            !(before < FR_SPENT ? integrate(it, at + i, at + i, at + i + 1, &part) : try_to_integrate(it, at + i, &part)))
+        if (before < FR_SPENT ? !integrate(it, at + i, at + i, at + i + 1, &part)
+                              : before < INFINITY && !try_to_integrate(it, at + i, &part))
             return false;
         if (part == INFINITY && at[i].u == -INFINITY && before < INFINITY)
             return fr_fail(call, FASTREL_INVALID, FR_NO_LAW "its hazard has an infinite integral at the time %.6g",
