@@ -15,6 +15,7 @@ from fastrel._kernels import core
 from fastrel._limits import DEFAULT_CUT_STEPS, MAX_COMPONENTS, MAX_MINIMAL_SETS
 from fastrel._watch import warns_once
 from fastrel.lifetimes import Lifetime, as_lifetime
+from fastrel.lifetimes.availability import Maintained
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.lowering import compile_structure, memory_limit
 from fastrel.structure.names import (
@@ -49,7 +50,7 @@ class _Method(Protocol):
     def _improve(self, name: str, law: Lifetime) -> Lifetime: ...
 
 
-class System(Lifetime):
+class System(Maintained):
     """A structure whose components have lifetimes, and fail independently but for any common causes.
 
     It is a `Lifetime` itself, with `sf`, `mttf` and the rest.

@@ -31,6 +31,10 @@ SECTIONS = {
         "[Structures and systems](systems.md) has the definitions.",
         "series parallel k_of_n bridge from_paths from_cuts network Structure CommonCause System",
     ),
+    "Repaired parts": (
+        "Each has the methods of a `System` for availability and the frequency of failures.",
+        "Repairable Inspected",
+    ),
     "Improvement methods": (
         "[Concepts](concepts.md#the-methods) has the formulas. Every method has `apply` and `label`.",
         "Reduce Hot Cold Switched Warm MinimalRepair",

@@ -6,6 +6,7 @@ cdef extern from "lifetime/values.h" nogil:
         double extrapolated_past
     ctypedef struct fr_lifetime:
         const char *not_a_lifetime
+        c_bool repaired
         double first_break
         fr_accuracy accuracy
         size_t n_parts
@@ -82,6 +83,11 @@ cdef class Handle:
     @property
     def is_lifetime(self):
         return self.pointer.not_a_lifetime == NULL
+
+    @property
+    def repaired(self):
+        """Whether it is the time to the first failure of something whose parts are repaired."""
+        return self.pointer.repaired
 
     def nanoseconds(self, int query):
         """Roughly what one value costs."""

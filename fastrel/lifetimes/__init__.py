@@ -23,8 +23,9 @@ from fastrel.lifetimes.laws import (
 )
 from fastrel.lifetimes.missing import Missing
 from fastrel.lifetimes.mixture import Mixture
+from fastrel.lifetimes.repair import Inspected, Repairable
 from fastrel.lifetimes.standby import Standby
-from fastrel.lifetimes.unavailability import Inspected, PeriodicTest, Repairable
+from fastrel.lifetimes.unavailability import PeriodicTest
 
 __all__ = [
     "BurrXII",

@@ -437,7 +437,7 @@ class Lifetime:
             return handle.at(query, x)
         if workers is None and type(x) is np.ndarray and (few := handle.at_few(query, x)) is not None:
             return few
-        source, result = _buffers(x)
+        source, result = buffers(x)
         flat = result.ravel()
         run_in_threads(
             lambda start, stop: handle.fill(query, source, flat, start, stop),
@@ -445,12 +445,7 @@ class Lifetime:
             handle.nanoseconds(query),
             workers,
         )
-        if not result.ndim:
-            return float(result)
-        series = loaded("pandas", "Series")
-        if isinstance(x, series):
-            return series(result, index=x.index, name=x.name, copy=False)
-        return result
+        return shaped_like(x, result)
 
     def _arguments(self) -> dict[str, Any]:
         """The keywords that make this lifetime again."""
@@ -498,7 +493,17 @@ def _rebuild(kind: type[Lifetime], arguments: dict[str, Any]) -> Lifetime:
     return kind(**arguments)
 
 
-def _buffers(x: Any) -> "tuple[NDArray[np.float64], NDArray[np.float64]]":
+def shaped_like(x: Any, result: "NDArray[np.float64]") -> Any:
+    """`result` as a float if `x` is a scalar, and as a Series if `x` is one."""
+    if not result.ndim:
+        return float(result)
+    series = loaded("pandas", "Series")
+    if isinstance(x, series):
+        return series(result, index=x.index, name=x.name, copy=False)
+    return result
+
+
+def buffers(x: Any) -> "tuple[NDArray[np.float64], NDArray[np.float64]]":
     """The input, flat, and an array of its shape for the result.
 
     An input that needs converting is converted into the result and then worked on in place.

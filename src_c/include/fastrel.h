@@ -123,6 +123,18 @@ typedef enum fastrel_function {
     FASTREL_PPF = 7  /* the earliest time at which the probability of failure is at or above x */
 } fastrel_function;
 
+/* What is asked of something that is repaired. The means and the count are over the time from 0. */
+typedef enum fastrel_question {
+    FASTREL_AVAILABILITY,
+    FASTREL_UNAVAILABILITY,
+    FASTREL_FAILURE_FREQUENCY,
+    FASTREL_MEAN_AVAILABILITY,
+    FASTREL_MEAN_UNAVAILABILITY,
+    FASTREL_EXPECTED_FAILURES,
+    FASTREL_MEAN_UP_TIME,
+    FASTREL_MEAN_DOWN_TIME
+} fastrel_question;
+
 /* results[i] = function(x[i]), on the calling thread. The two arrays may be the same. */
 FASTREL_API fastrel_status fastrel_evaluate(const fastrel_lifetime *lifetime, fastrel_function function,
                                             size_t n, const double *x, double *results,

@@ -19,7 +19,7 @@ import pytest
 from scipy import LowLevelCallable, integrate, stats
 
 import fastrel as fr
-from fastrel.lifetimes import Repairable
+from fastrel.lifetimes.unavailability import Repairable
 from tests.paths import ROOT
 
 INCLUDE = Path(fr.get_include())

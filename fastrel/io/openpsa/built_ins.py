@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from fastrel._errors import ModelError
 from fastrel.io.openpsa.closed_forms import Curve, Delay, Power, Unsupported, Value, add, multiply
-from fastrel.lifetimes import Exponential, Lifetime, Repairable, Shifted, Weibull
-from fastrel.lifetimes.unavailability import PERIODIC_FORMS, periodically_tested
+from fastrel.lifetimes import Exponential, Lifetime, Shifted, Weibull
+from fastrel.lifetimes.unavailability import PERIODIC_FORMS, Repairable, periodically_tested
 
 
 def _require(holds: bool, rule: str) -> None:

@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 
 import fastrel as fr
 from fastrel.equivalence import METHODS
-from fastrel.lifetimes import KINDS, Inspected, PeriodicTest, Repairable, Shifted
+from fastrel.lifetimes import KINDS, Shifted
+from fastrel.lifetimes.unavailability import Inspected, PeriodicTest, Repairable
 from fastrel.structure.blocks import constant, negation
 from tests.paths import DATA
 
