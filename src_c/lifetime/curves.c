@@ -86,7 +86,9 @@ const fr_lifetime *fr_curve_of(fr_call *call, const fr_lifetime *life, bool long
     fr_lifetime *cached = atomic_load_explicit(cache, memory_order_acquire);
     if (cached)
         return cached;
+    bool integrating = call->integrating; /* which the means of its laws will set */
     fr_lifetime *made = make(call, life, long_run);
+    call->integrating = integrating;
     if (made && !atomic_compare_exchange_strong(cache, &cached, made)) {
         fr_release(made); /* another thread was first */
         return cached;

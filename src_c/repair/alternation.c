@@ -166,7 +166,14 @@ static bool fill(fr_call *call, void *context, fr_slab *slab, double *misfit)
         double own = fr_set_function(&c->sampler, slab, which, values[which], FR_SLAB_TOLERANCE + noise, floors[which]);
         *misfit = which == FR_REPEATS ? *misfit : fr_max(own, *misfit);
     }
+    /* To its own errors come those of the first life's slab, and the faintest of all that went before. */
     fr_time start = {slab->anchor, slab->from};
+    const fr_slab *first = fr_slab_at(&e->life.slabs, fr_node_time(&c->sampler, slab, FR_LAST_NODE / 2));
+    double spread = fr_max(width, 1e-3 * (slab->anchor + slab->to)), inherited = first ? first->errors[FR_ENDING] : 0;
+    for (int which = 0; which < FR_MOST_FUNCTIONS; which++)
+        slab->errors[which] += floors[which] * (which == FR_UP || which == FR_DOWN ? 1 : width / spread);
+    slab->errors[FR_FAILURES] += inherited;
+    slab->errors[FR_DOWN] += inherited * fr_min(width, e->repair.length);
     double before = slab == c->solution->at ? 1 : fr_slab_value(slab - 1, FR_UP, start) +
                                                       fr_slab_value(slab - 1, FR_DOWN, start);
     for (int i = 0; i < FR_TERMS; i++) {

@@ -148,6 +148,8 @@ static const progress *solved_past(fr_call *call, const state *own, double time)
 
 /* ---- The curve ---- */
 
+static bool ends(const fr_lifetime *law) { return law->kind->outline(law).end < INFINITY; }
+
 /* Where the slabs have too few digits, as they do early on, the first failure is taken from the laws themselves. */
 static bool sharpen(fr_call *call, const state *own, const progress *p, const fr_slab *slab, fr_time time,
                     bool with_frequency, fr_quadrature *q, shares *x)
@@ -163,17 +165,21 @@ static bool sharpen(fr_call *call, const state *own, const progress *p, const fr
         (cum_hazard > 0 && e->repair.not_atom > 0 &&
          !fr_integrate_changeover(call, &own->first_repair, &at, &(double){0}, &(bool){false}, 1e-10, q, &first)))
         return false;
-    fr_folding_loop(call)(&e->repair, &p->slabs, slab, false, FR_REPEATS, time, &later);
     double first_down = first.sums.value[FR_SUM_OF_SURVIVAL], failed = -expm1(-cum_hazard);
-    x->down = e->starts * (first_down > 0 ? first_down * exp(-first.sums.shift) : 0) + fr_max(later.known[FR_LASTING], 0);
-    x->frequency = e->starts * (cum_hazard < INFINITY ? hazard * exp(-cum_hazard) : 0) +
-                   fr_max(fr_slab_value(slab, FR_REPEATS, time), 0);
-    /* The repeats have their errors only as far as there have been first failures. */
-    double error = x->down > 0 ? failed * slab->errors[FR_DOWN] / x->down : 0;
-    if (with_frequency && x->frequency > 0)
-        error = fr_max(failed * slab->errors[FR_REPEATS] / x->frequency, error);
+    x->down = first_down > 0 ? e->starts * first_down * exp(-first.sums.shift) : 0;
+    x->frequency = cum_hazard < INFINITY ? e->starts * hazard * exp(-cum_hazard) : 0;
+    if (failed < 1e-10) /* and so is the share of the repeats */
+        return true;
+    fr_folding_loop(call)(&e->repair, &p->slabs, slab, false, FR_REPEATS, time, &later);
+    x->down += fr_max(later.known[FR_LASTING], 0);
+    x->frequency += fr_max(fr_slab_value(slab, FR_REPEATS, time), 0);
+    /* The repeats have their errors only as far as there have been first failures. Bounded laws can leave true gaps. */
+    bool gaps = ends(own->outlined[LIFE]), no_down = e->repair.not_atom == 0 || (gaps && ends(own->outlined[REPAIR]));
+    double error = x->down == 0 && no_down ? 0 : slab->errors[FR_DOWN] / x->down;
+    if (with_frequency && !(x->frequency == 0 && gaps))
+        error = fr_max(slab->errors[FR_REPEATS] / x->frequency, error);
     if (!call->integrating && failed > 1e-6)
-        fr_doubt(call, "an unavailability far below those before and after it", error / 3, PROMISE);
+        fr_doubt(call, "an unavailability far below those before and after it", failed * error / 3, PROMISE);
     return true;
 }
 
@@ -202,7 +208,8 @@ static bool run(fr_call *call, const void *context, const fr_clock *clock, doubl
                      (hazard && slab->errors[FR_FAILURES] > PROMISE / 3 * x.frequency)))
             going = sharpen(call, own, p, slab, time, hazard != NULL, &q, &x);
         if (slab && !call->integrating && x.up > 0)
-            fr_doubt(call, "an availability far below those before and after it", slab->errors[FR_UP] / x.up / 3, PROMISE);
+            fr_doubt(call, "an availability far below those before and after it", slab->errors[FR_UP] / x.up / 3,
+                     PROMISE);
         cum_hazard[i] = isnan(x.up) ? NAN : fr_minus_log_share(x.up, x.down);
         if (hazard)
             hazard[i] = x.up > 0 ? x.frequency / x.up : 0;

@@ -13,7 +13,7 @@ double fr_set_function(const fr_sampler *sampler, fr_slab *slab, int which, cons
         most = fr_max(fabs(values[i]), most);
     }
     double error = fr_interpolate(sampler, values, slab->powers[which]);
-    slab->errors[which] = error + floor + 1e-15 * most;
+    slab->errors[which] = error + 1e-15 * most;
     return error > 0 ? error / (tolerance * least + floor + 1e-15 * most) : 0;
 }
 

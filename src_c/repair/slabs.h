@@ -15,7 +15,7 @@ enum { FR_MOST_FUNCTIONS = 5, FR_LAST_NODE = FR_TERMS - 1 };
 typedef struct fr_slab {
     double anchor, from, to;                    /* it lies between two offsets from its anchor */
     double powers[FR_MOST_FUNCTIONS][FR_TERMS]; /* in a variable that runs from -1 to 1 */
-    double errors[FR_MOST_FUNCTIONS];           /* absolute */
+    double errors[FR_MOST_FUNCTIONS];           /* absolute; fr_set_function gives that of the polynomial alone */
 } fr_slab;
 
 typedef struct fr_slabs {

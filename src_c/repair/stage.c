@@ -58,6 +58,7 @@ static bool fill(fr_call *call, void *context, fr_slab *slab, double *misfit)
     if (!(*misfit <= 1) && mass < faint) { /* as beside a density that is infinite */
         memset(slab->powers[FR_ENDING], 0, sizeof *slab->powers);
         slab->powers[FR_ENDING][0] = mass / width;
+        slab->errors[FR_ENDING] = faint / width;
         *misfit = 0;
     }
     double floor = FR_FAINTEST * fr_min(stage->not_atom, stage->length / width);
