@@ -112,7 +112,7 @@ def test_the_other_functions_take_scipys_order():
 def test_parameters_come_in_order_of_appearance():
     names = parameters_of("b*gamma(gamma)*t^beta/b + pi", support=("c - b", "a"))
     assert names == ["b", "gamma", "beta", "c", "a"]
-    names = ["t0", "x_1", "e", "E", "T", "θ", "долг", "率"]
+    names = ["t0", "x_1", "e", "E", "U", "θ", "долг", "率"]
     assert parameters_of(" + ".join(names)) == names
 
 
