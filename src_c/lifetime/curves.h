@@ -6,7 +6,7 @@
  * so are the repaired laws of fault trees.
  *
  * A long-run curve is what a curve tends to. It is constant, or repeats with its tests, in step with the curve itself
- * and from time 0 on. */
+ * and from time 0 on; or, under a clock that starts later, from then on. */
 #ifndef FR_LIFETIME_CURVES_H
 #define FR_LIFETIME_CURVES_H
 

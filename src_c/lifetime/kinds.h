@@ -57,6 +57,7 @@ fr_lifetime *fr_mixture(fr_call *call, fr_lifetime *const *parts, const double *
 
 /* ---- system.c ---- */
 
+/* No component may be `repaired`: see repair/plant.h. */
 fr_lifetime *fr_system(fr_call *call, const fr_structure *structure, fr_lifetime *const *components);
 /* n independent copies, of which k must work. */
 fr_lifetime *fr_copies(fr_call *call, const fr_lifetime *life, uint32_t k, uint32_t n);
@@ -87,6 +88,15 @@ fr_lifetime *fr_shifted(fr_call *call, const fr_lifetime *life, double by);
 fr_lifetime *fr_reduced(fr_call *call, const fr_lifetime *life, double factor, const char *on);
 fr_lifetime *fr_reduced_unchecked(fr_call *call, const fr_lifetime *life, double factor, const char *on);
 bool fr_is_on_parameter(const char *on);
+
+/* The same as a factor on availability means it: it also reaches into the repaired laws of fault trees. */
+fr_lifetime *fr_reduced_part(fr_call *call, const fr_lifetime *life, double factor, const char *on);
+
+/* Appends that of each of its parts. A factor on "repair" leaves alone those that have none. */
+bool fr_reduce_parts(fr_call *call, const fr_lifetime *life, double factor, const char *on, fr_lifetimes *parts);
+
+/* `count` independent copies, all of which must work. */
+fr_lifetime *fr_in_series(fr_call *call, const fr_lifetime *life, double count);
 
 /* ---- minimal_repair.c ---- */
 

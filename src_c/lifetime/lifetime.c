@@ -104,6 +104,12 @@ bool fr_require_unrepaired(fr_call *call, const fr_lifetime *life, const char *w
            fr_fail(call, FASTREL_INVALID, "%s must be a lifetime that is not repaired itself", what);
 }
 
+bool fr_require_no_repairs(fr_call *call, const fr_lifetime *life, const char *what)
+{
+    return !life->repaired || fr_fail(call, FASTREL_INVALID, "%s is not defined for a part that is repaired: apply it "
+                                      "to the part's life, or give the part more units", what);
+}
+
 fr_lifetime *fr_vary(fr_call *call, const fr_lifetime *life, const char *name, double factor)
 {
     if (life->kind->vary)

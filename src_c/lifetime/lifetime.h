@@ -118,9 +118,13 @@ bool fr_require_lifetime(fr_call *call, const fr_lifetime *life, const char *wha
 /* The end of most reasons for which something is not a lifetime. */
 #define FR_WORKS_AGAIN ", so it can work again after failing"
 #define FR_IS_REPAIRED "a component is repaired" FR_WORKS_AGAIN
+#define FR_NOT_COHERENT "its structure is not coherent" FR_WORKS_AGAIN
 
 /* Fails unless `what`, such as "life", is a lifetime without repairs. */
 bool fr_require_unrepaired(fr_call *call, const fr_lifetime *life, const char *what);
+
+/* Fails if it is `repaired`, saying that `what`, such as "minimal repair", is not for such parts. */
+bool fr_require_no_repairs(fr_call *call, const fr_lifetime *life, const char *what);
 
 /* Its kind's `vary`, or an error that it has no parameters. */
 fr_lifetime *fr_vary(fr_call *call, const fr_lifetime *life, const char *name, double factor);

@@ -18,7 +18,16 @@ static fr_value compile(fr_compiler *compiler, const fr_lifetime *life, fr_value
     return fr_compile_first_failure(compiler, life, clock);
 }
 
-static const fr_kind plant_kind = {.compile = compile, .release = release, .curve = curve};
+static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)
+{
+    fr_lifetimes parts = {0};
+    fr_lifetime *whole =
+        fr_reduce_parts(call, life, factor, on, &parts) ? fr_plant(call, *(fr_structure **)life->state, parts.at) : NULL;
+    fr_release_lifetimes(&parts);
+    return whole;
+}
+
+static const fr_kind plant_kind = {.compile = compile, .release = release, .curve = curve, .reduce = reduce};
 
 fr_lifetime *fr_plant(fr_call *call, const fr_structure *structure, fr_lifetime *const *parts)
 {
@@ -28,8 +37,11 @@ fr_lifetime *fr_plant(fr_call *call, const fr_structure *structure, fr_lifetime 
     if (i == structure->n_components)
         return fr_system(call, structure, parts);
     fr_lifetime *life = fr_new_lifetime(call, &plant_kind, sizeof(fr_structure *), parts, structure->n_components);
-    if (life)
+    if (life) {
         *(fr_structure **)life->state = fr_structure_retain(structure);
+        if (!structure->coherent)
+            life->no_frequency = life->not_a_lifetime = FR_NOT_COHERENT;
+    }
     return life;
 }
 

@@ -268,7 +268,12 @@ static bool check(fr_call *call, const fr_group *g)
     if (!g->switch_life && !(g->switch_probability >= 0 && g->switch_probability <= 1))
         return fr_fail(call, FASTREL_INVALID, "a switch probability must lie between 0 and 1, not %.15g",
                        g->switch_probability);
-    return fr_require_lifetime(call, g->units[0], "a standby group");
+    for (size_t i = 0; i < g->n_units; i++)
+        if (!fr_require_no_repairs(call, g->units[i], "a standby group") ||
+            (g->dormant && i + g->active < g->n_units && !fr_require_no_repairs(call, g->dormant[i], "dormancy")))
+            return false;
+    return (!g->switch_life || fr_require_no_repairs(call, g->switch_life, "a switch's lifetime")) &&
+           fr_require_lifetime(call, g->units[0], "a standby group");
 }
 
 fr_lifetime *fr_standby(fr_call *call, const fr_group *group)

@@ -31,7 +31,7 @@ fr_lifetime *fr_foreign(fr_call *call, const fr_foreign_model *model)
     if (!fr_keep_if(life && fr_set_breaks(call, life, model->breaks, model->n_breaks, 0), life))
         return NULL;
     *(fr_foreign_model *)life->state = (fr_foreign_model){model->hazards, model->release, .context = model->context};
-    life->not_a_lifetime = model->not_a_lifetime;
+    life->no_frequency = life->not_a_lifetime = model->not_a_lifetime;
     life->typical = fr_usable_scale(model->typical) == model->typical ? model->typical : 1;
     life->plateau = model->plateau;
     life->accuracy.error = model->error;

@@ -16,7 +16,7 @@ static const fr_kind minimal_repair_kind = {.compile = compile};
 
 fr_lifetime *fr_minimally_repaired(fr_call *call, const fr_lifetime *life, uint32_t repairs)
 {
-    if (!fr_require_lifetime(call, life, "minimal repair"))
+    if (!fr_require_lifetime(call, life, "minimal repair") || !fr_require_no_repairs(call, life, "minimal repair"))
         return NULL;
     /* Lindley's law with alpha = 0 is the gamma law of shape 2, in closed form. */
     fr_lifetime *parts[] = {(fr_lifetime *)life,

@@ -1,7 +1,9 @@
 /* A population of several kinds of unit. Its state is the weight of each. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "lifetime/compile.h"
+#include "lifetime/curves.h"
 #include "lifetime/kinds.h"
 
 /* Each part in turn is chosen, with its share of the weight so far, over the mixture of those before. */
@@ -25,7 +27,24 @@ static fr_value compile(fr_compiler *compiler, const fr_lifetime *mixture, fr_va
     return result;
 }
 
-static const fr_kind mixture_kind = {.compile = compile};
+static fr_lifetime *curve(fr_call *call, const fr_lifetime *life, bool long_run)
+{
+    fr_lifetime **curves = fr_curves_of_parts(call, life, long_run);
+    fr_lifetime *whole = curves ? fr_mixture(call, curves, life->state, life->n_parts) : NULL;
+    free(curves);
+    return whole;
+}
+
+static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)
+{
+    fr_lifetimes parts = {0};
+    fr_lifetime *whole =
+        fr_reduce_parts(call, life, factor, on, &parts) ? fr_mixture(call, parts.at, life->state, parts.count) : NULL;
+    fr_release_lifetimes(&parts);
+    return whole;
+}
+
+static const fr_kind mixture_kind = {.compile = compile, .curve = curve, .reduce = reduce};
 
 fr_lifetime *fr_mixture(fr_call *call, fr_lifetime *const *parts, const double *weights, size_t count)
 {

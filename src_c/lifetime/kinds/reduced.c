@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "lifetime/compile.h"
+#include "lifetime/curves.h"
 #include "lifetime/kinds.h"
 
 static const fr_kind reduced_kind;
@@ -23,6 +24,8 @@ bool fr_is_on_parameter(const char *on) { return strcmp(on, "hazard") != 0 && st
 
 fr_lifetime *fr_reduced_unchecked(fr_call *call, const fr_lifetime *life, double factor, const char *on)
 {
+    if (life->repaired && life->kind->reduce)
+        return life->kind->reduce(call, life, factor, on);
     if (fr_is_on_parameter(on))
         return fr_vary(call, life, on, factor);
     if (!fr_require_lifetime(call, life, "a reduction"))
@@ -31,6 +34,36 @@ fr_lifetime *fr_reduced_unchecked(fr_call *call, const fr_lifetime *life, double
         return fr_accelerated(call, life, factor);
     /* A factor of 0 makes it perfect, even where its cumulative hazard is infinite. */
     return factor == 0 ? fr_never_failing(call) : with_hazard_times(call, life, factor);
+}
+
+fr_lifetime *fr_reduced_part(fr_call *call, const fr_lifetime *life, double factor, const char *on)
+{
+    if (life->not_a_lifetime && life->kind->reduce)
+        return life->kind->reduce(call, life, factor, on);
+    if (life->repaired || life->not_a_lifetime || strcmp(on, "repair") != 0)
+        return fr_reduced_unchecked(call, life, factor, on);
+    fr_fail(call, FASTREL_INVALID, "on='repair' needs a part that is repaired");
+    return NULL;
+}
+
+bool fr_reduce_parts(fr_call *call, const fr_lifetime *life, double factor, const char *on, fr_lifetimes *parts)
+{
+    for (size_t i = 0; i < life->n_parts; i++) {
+        const fr_lifetime *part = life->parts[i];
+        bool stays = !part->repaired && !part->not_a_lifetime && strcmp(on, "repair") == 0;
+        if (!fr_append_lifetime(call, parts, i && part == life->parts[i - 1] ? fr_retain(parts->at[i - 1])
+                                             : stays                         ? fr_retain(part)
+                                                                             : fr_reduced_part(call, part, factor, on)))
+            return false;
+    }
+    return true;
+}
+
+fr_lifetime *fr_in_series(fr_call *call, const fr_lifetime *life, double count)
+{
+    return life->repaired && count > 0 ? with_hazard_times(call, life, count)
+           : life->repaired            ? fr_never_failing(call)
+                                       : fr_reduced(call, life, count, "hazard");
 }
 
 fr_lifetime *fr_reduced(fr_call *call, const fr_lifetime *life, double factor, const char *on)
@@ -47,12 +80,29 @@ static fr_value compile(fr_compiler *compiler, const fr_lifetime *life, fr_value
     return fr_emit_multiple(&compiler->builder, part, *(const double *)life->state);
 }
 
-static fr_lifetime *vary(fr_call *call, const fr_lifetime *life, const char *name, double factor)
+/* The same around another part, whose reference it takes over. */
+static fr_lifetime *around(fr_call *call, const fr_lifetime *life, fr_lifetime *part)
 {
-    fr_lifetime *part = fr_vary(call, life->parts[0], name, factor);
     fr_lifetime *whole = part ? with_hazard_times(call, part, *(const double *)life->state) : NULL;
     fr_release(part);
     return whole;
 }
 
-static const fr_kind reduced_kind = {.compile = compile, .vary = vary};
+static fr_lifetime *vary(fr_call *call, const fr_lifetime *life, const char *name, double factor)
+{
+    return around(call, life, fr_vary(call, life->parts[0], name, factor));
+}
+
+/* Around a part that is repaired, the factor is a number of them in series. */
+static fr_lifetime *curve(fr_call *call, const fr_lifetime *life, bool long_run)
+{
+    const fr_lifetime *part = fr_curve_of(call, life->parts[0], long_run);
+    return part ? around(call, life, fr_retain(part)) : NULL;
+}
+
+static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)
+{
+    return around(call, life, fr_reduced_part(call, life->parts[0], factor, on));
+}
+
+static const fr_kind reduced_kind = {.compile = compile, .vary = vary, .curve = curve, .reduce = reduce};

@@ -132,6 +132,7 @@ fr_lifetime *fr_remaining(fr_call *call, const fr_lifetime *life, double age)
     }
     const fr_breaks *breaks = fr_breaks_of(call, life);
     if (!breaks || !fr_require_lifetime(call, life, "a remaining life") ||
+        !fr_require_no_repairs(call, life, "a remaining life") ||
         !fr_hazards(call, life, 1, &age, NULL, &cum_hazard, &rate))
         return NULL;
     if (cum_hazard == 0)

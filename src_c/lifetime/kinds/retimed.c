@@ -1,6 +1,7 @@
 /* A lifetime on a faster, slower or later clock. Its state is an fr_retiming. */
 #include "lifetime/breaks.h"
 #include "lifetime/compile.h"
+#include "lifetime/curves.h"
 #include "lifetime/kinds.h"
 
 static const fr_kind retimed_kind;
@@ -33,6 +34,8 @@ fr_lifetime *fr_shifted(fr_call *call, const fr_lifetime *life, double by)
         fr_fail(call, FASTREL_INVALID, "a shift must be finite, not %g", by);
         return NULL;
     }
+    if (by < 0 && !fr_require_no_repairs(call, life, "an earlier start"))
+        return NULL;
     fr_lifetime *shifted = retimed(call, life, (fr_retiming){1, by});
     if (!shifted || by >= 0)
         return shifted;
@@ -54,12 +57,34 @@ static double time_of_part(const fr_lifetime *life, double time)
     return fr_time_showing(*(const fr_retiming *)life->state, time);
 }
 
-static fr_lifetime *vary(fr_call *call, const fr_lifetime *life, const char *name, double factor)
+/* The same around another part, whose reference it takes over. */
+static fr_lifetime *around(fr_call *call, const fr_lifetime *life, fr_lifetime *part)
 {
-    fr_lifetime *part = fr_vary(call, life->parts[0], name, factor);
     fr_lifetime *whole = part ? retimed(call, part, *(const fr_retiming *)life->state) : NULL;
     fr_release(part);
     return whole;
 }
 
-static const fr_kind retimed_kind = {.compile = compile, .time_of_part = time_of_part, .vary = vary};
+static fr_lifetime *vary(fr_call *call, const fr_lifetime *life, const char *name, double factor)
+{
+    return around(call, life, fr_vary(call, life->parts[0], name, factor));
+}
+
+static fr_lifetime *curve(fr_call *call, const fr_lifetime *life, bool long_run)
+{
+    const fr_lifetime *part = fr_curve_of(call, life->parts[0], long_run);
+    return part ? around(call, life, fr_retain(part)) : NULL;
+}
+
+static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)
+{
+    return around(call, life, fr_reduced_part(call, life->parts[0], factor, on));
+}
+
+static const fr_kind retimed_kind = {
+    .compile = compile,
+    .time_of_part = time_of_part,
+    .vary = vary,
+    .curve = curve,
+    .reduce = reduce,
+};

@@ -44,7 +44,16 @@ static fr_lifetime *curve(fr_call *call, const fr_lifetime *life, bool long_run)
     return fr_system_curve(call, fr_structure_of(life), life, long_run);
 }
 
-static const fr_kind system_kind = {.compile = compile, .release = release, .curve = curve};
+static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)
+{
+    fr_lifetimes parts = {0};
+    fr_lifetime *whole =
+        fr_reduce_parts(call, life, factor, on, &parts) ? fr_system(call, fr_structure_of(life), parts.at) : NULL;
+    fr_release_lifetimes(&parts);
+    return whole;
+}
+
+static const fr_kind system_kind = {.compile = compile, .release = release, .curve = curve, .reduce = reduce};
 
 const fr_structure *fr_structure_of(const fr_lifetime *life)
 {
@@ -57,9 +66,9 @@ fr_lifetime *fr_system(fr_call *call, const fr_structure *structure, fr_lifetime
     if (life) {
         *(fr_structure **)life->state = fr_structure_retain(structure);
         if (!structure->coherent)
-            life->no_frequency = life->not_a_lifetime = "its structure is not coherent" FR_WORKS_AGAIN;
+            life->no_frequency = life->not_a_lifetime = FR_NOT_COHERENT;
     }
-    return life;
+    return fr_keep_if(life && fr_require_no_repairs(call, life, "a system of first failures"), life);
 }
 
 fr_lifetime *fr_copies(fr_call *call, const fr_lifetime *life, uint32_t k, uint32_t n)
