@@ -50,6 +50,7 @@ from fastrel.system import System
 
 if TYPE_CHECKING:
     from fastrel import plot as plot
+    from fastrel.analysis.replacement import replacement_age
     from fastrel.batch import sweep
     from fastrel.equivalence import (
         Cold,
@@ -118,6 +119,7 @@ __all__ = [
     "series",
     "load",
     "read_openpsa",
+    "replacement_age",
     "save",
     "AccuracyWarning",
     "ModelError",
@@ -127,6 +129,7 @@ __all__ = [
 
 # These names are imported on first use, which keeps `import fastrel` cheap.
 _LAZY = {
+    "analysis.replacement": "replacement_age",
     "batch": "sweep",
     "equivalence": "Cold Hot MinimalRepair Reduce Study Switched Warm best_designs factor_surface mref sref "
     "subsets wide",

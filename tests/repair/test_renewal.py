@@ -111,7 +111,11 @@ def test_bounded_laws_leave_gaps():
 @pytest.mark.parametrize(
     ("life", "repair", "share"),
     [
-        (fr.Weibull(shape=12, scale=1), fr.Uniform(low=0.01, high=0.02), 0.015 / (0.015 + math.gamma(13 / 12))),
+        (
+            fr.Weibull(shape=12, scale=1),
+            fr.Uniform(low=0.01, high=0.02),
+            0.015 / (0.015 + math.gamma(13 / 12)),
+        ),
         (fr.Lognormal(mu=0, sigma=2), fr.Lognormal(mu=-3, sigma=1), 1 / (1 + math.exp(4.5))),
     ],
 )
@@ -140,4 +144,6 @@ def test_no_answer_depends_on_earlier_calls():
 
     times, shared = np.linspace(0, 40, 60), new()
     with ThreadPoolExecutor(3) as pool:
-        assert_array_equal(list(pool.map(shared.unavailability, times)), new().unavailability(times[::-1])[::-1])
+        assert_array_equal(
+            list(pool.map(shared.unavailability, times)), new().unavailability(times[::-1])[::-1]
+        )
