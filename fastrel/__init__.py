@@ -60,6 +60,7 @@ if TYPE_CHECKING:
         Study,
         Switched,
         Warm,
+        aref,
         best_designs,
         factor_surface,
         mref,
@@ -100,6 +101,7 @@ __all__ = [
     "Study",
     "Switched",
     "Warm",
+    "aref",
     "best_designs",
     "factor_surface",
     "mref",
@@ -131,8 +133,8 @@ __all__ = [
 _LAZY = {
     "analysis.replacement": "replacement_age",
     "batch": "sweep",
-    "equivalence": "Cold Hot MinimalRepair Reduce Study Switched Warm best_designs factor_surface mref sref "
-    "subsets wide",
+    "equivalence": "Cold Hot MinimalRepair Reduce Study Switched Warm aref best_designs factor_surface mref "
+    "sref subsets wide",
     "io": "load save",
     "io.openpsa": "read_openpsa",
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -16,6 +16,7 @@ from fastrel._limits import DEFAULT_CUT_STEPS, MAX_COMPONENTS, MAX_MINIMAL_SETS
 from fastrel._watch import warns_once
 from fastrel.lifetimes import Lifetime, as_lifetime
 from fastrel.lifetimes.availability import Maintained
+from fastrel.lifetimes.repair import is_markovian
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.lowering import compile_structure, memory_limit
 from fastrel.structure.names import (
@@ -201,7 +202,7 @@ class System(Maintained):
         Parameters
         ----------
         t : float
-            In the model's unit of time.
+            In the model's unit of time. Where parts are repaired, inf is the long run.
         max_steps : int, default 80_000_000
             A bound on the work for fussell_vesely, by default some seconds. What it leaves undone is NaN,
             with an `AccuracyWarning`.
@@ -227,6 +228,9 @@ class System(Maintained):
             - improvement_potential: Q - Q0.
             - barlow_proschan: the probability that its failure is the one that fails the system, over all
               time. It is NaN where failures have no order in time, as with `Fixed` laws alone.
+
+            Where parts are repaired, Q is the unavailability, and barlow_proschan is the share of the
+            failure frequency at `t`. In the long run, each ratio is one of averages over the tests' period.
 
         Examples
         --------
@@ -385,6 +389,14 @@ class System(Maintained):
         from fastrel.analysis.probability import probability
 
         return probability(self._compiled, self._laws, self.common_cause, reliabilities)
+
+    def _explained(self, error: ModelError) -> ModelError:
+        if self._handle.repaired and "exponential" in str(error):
+            markovian = cache(is_markovian)
+            for name in self.names:
+                if not markovian(self._own_law(name)):
+                    return ModelError(f"component {name!r}: {error}")
+        return error
 
     def _analysis(self) -> Analysis:
         """The analysis of the structure alone, without the shared events."""

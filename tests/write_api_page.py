@@ -41,7 +41,7 @@ SECTIONS = {
     ),
     "Factors and studies": (
         "[Concepts](concepts.md) explains the factors, and [Sweeps and batches](batch.md) the scenarios.",
-        "sref mref Study subsets wide sweep",
+        "sref mref aref Study subsets wide sweep",
     ),
     "Decisions": (
         "[Decisions](decisions.md) works through these.",

@@ -5,7 +5,7 @@ cdef extern from "analysis/analysis.h" nogil:
         uint32_t n_components
 
     ctypedef struct fr_chance:
-        pass
+        double works, fails
 
     fr_analysis *fr_analysis_new(fr_call *, const fr_structure *, size_t)
     void fr_analysis_free(fr_analysis *)

@@ -22,6 +22,10 @@ cdef extern from "solve/factors.h" nogil:
                              fr_factor *)
     bint fr_mean_factors(fr_call *, const fr_reduction *, size_t n, const double *means, fr_factor *)
 
+cdef extern from "repair/factors.h" nogil:
+    bint fr_first_failure_factors(fr_call *, const fr_reduction *, size_t n, const double *lives,
+                                  const double *cum_hazards, fr_factor *)
+
 cdef extern from "solve/crossing.h" nogil:
     bint fr_crossing(fr_call *, const fr_lifetime *, const fr_lifetime *, double low, double high, double *time)
 
@@ -67,7 +71,10 @@ cdef class Reduction:
         plan.target_error = target_error
         begin(&call)
         with nogil:
-            if targets.shape[0] == 1:
+            if plan.system.repaired:
+                fr_first_failure_factors(&call, &plan, n, &targets[0, 0],
+                                         &targets[1, 0] if targets.shape[0] > 1 else NULL, <fr_factor *>&memory[0])
+            elif targets.shape[0] == 1:
                 fr_mean_factors(&call, &plan, n, &targets[0, 0], <fr_factor *>&memory[0])
             else:
                 fr_survival_factors(&call, &plan, n, &targets[0, 0], &targets[1, 0], <fr_factor *>&memory[0])

@@ -11,6 +11,8 @@ cdef extern from "lifetime/kinds.h" nogil:
     fr_lifetime *fr_law_lifetime(fr_call *, const char *name, const double *parameters, size_t count)
     fr_lifetime *fr_mixture(fr_call *, fr_lifetime **parts, const double *weights, size_t count)
     fr_lifetime *fr_reduced(fr_call *, const fr_lifetime *, double factor, const char *on)
+    fr_lifetime *fr_reduced_part(fr_call *, const fr_lifetime *, double factor, const char *on)
+    fr_lifetime *fr_in_series(fr_call *, const fr_lifetime *, double count)
     fr_lifetime *fr_copies(fr_call *, const fr_lifetime *, uint32_t k, uint32_t n)
     fr_lifetime *fr_minimally_repaired(fr_call *, const fr_lifetime *, uint32_t repairs)
     fr_lifetime *fr_shifted(fr_call *, const fr_lifetime *, double by)
@@ -61,8 +63,23 @@ def reduced(Handle law not None, double factor, str on):
     return own(&call, fr_reduced(&call, law.pointer, factor, on.encode(errors="replace")))
 
 
+def reduced_part(Handle law not None, double factor, str on):
+    cdef fr_call call
+    begin(&call)
+    return own(&call, fr_reduced_part(&call, law.pointer, factor, on.encode(errors="replace")))
+
+
+def in_series(Handle law not None, double count):
+    cdef fr_call call
+    begin(&call)
+    return own(&call, fr_in_series(&call, law.pointer, count))
+
+
 def duplicated(Handle law not None, uint32_t spares):
     cdef fr_call call
+    if law.repaired:
+        copies = list(range(spares + 1))
+        return system(CompiledStructure(len(copies), [("vote", 1, copies)], 0), [law] * len(copies))
     begin(&call)
     return own(&call, fr_copies(&call, law.pointer, 1, spares + 1))
 

@@ -7,6 +7,7 @@ cdef extern from "lifetime/values.h" nogil:
     ctypedef struct fr_lifetime:
         const char *not_a_lifetime
         c_bool repaired
+        const char *no_frequency
         double first_break
         fr_accuracy accuracy
         size_t n_parts
@@ -88,6 +89,10 @@ cdef class Handle:
     def repaired(self):
         """Whether it is the time to the first failure of something whose parts are repaired."""
         return self.pointer.repaired
+
+    @property
+    def has_frequency(self):
+        return self.pointer.no_frequency == NULL
 
     def nanoseconds(self, int query):
         """Roughly what one value costs."""

@@ -1,7 +1,7 @@
 """The table of importance measures."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from operator import methodcaller
 
 import numpy as np
@@ -12,6 +12,7 @@ from fastrel._kernels import core
 from fastrel._kernels.core import Analysis, CompiledStructure
 from fastrel._watch import warn_inaccurate
 from fastrel.analysis import BLOCK_CELLS
+from fastrel.analysis.occasions import Occasion, for_each
 from fastrel.lifetimes import Fixed, Lifetime, Mixture, Uniform
 from fastrel.structure.lowering import memory_limit
 
@@ -33,11 +34,14 @@ def importance_table(
     """All the measures; or if `quick`, those of one pass: not fussell_vesely or barlow_proschan."""
     analysis = Analysis(structure, memory_limit())
     handles = [event._handle for event in events]
-    chances = _for_each(handles, lambda law: (law.at(core.SF, t), law.at(core.CDF, t))).reshape(-1, 2)
     by_union = definition == "union"
-    risk, measures = analysis.importances(chances, max_steps if by_union and not quick else 0)
-    birnbaum, risk_if_works, risk_if_fails, completes_cut = measures.T
-    fails = chances[:, 1]
+    steps = max_steps if by_union and not quick else 0
+    repaired = system.repaired or (t == math.inf and not all(law.is_lifetime for law in handles))
+    risk, sums = (
+        _with_repairs(analysis, system, t, steps) if repaired else _at_a_time(analysis, handles, t, steps)
+    )
+    birnbaum, risk_if_works, risk_if_fails, completes_cut = sums[0]
+    potential, _, both_failed, cut_failed = sums[1]
     unknown = np.isnan(completes_cut) & structure.coherent
     if unknown.any() and by_union and not quick:
         warn_inaccurate(
@@ -47,28 +51,47 @@ def importance_table(
         )
     if (np.isnan(risk_if_works) & ~np.isnan(birnbaum)).any():
         warn_inaccurate("rrw is NaN for a shared event that makes up nearly all the risk of its vote")
-    given_failed = {"union": completes_cut, "fractional": birnbaum, "diagnostic": risk_if_fails}[definition]
+    share = {"union": cut_failed, "fractional": potential, "diagnostic": both_failed}[definition]
     fussell_vesely = "fussell_vesely" if by_union else f"fussell_vesely_{definition}"
     with np.errstate(all="ignore"):
         columns = {
             "component": labels,
             "birnbaum": birnbaum,
-            "criticality": birnbaum * fails / risk,
-            fussell_vesely: np.minimum(given_failed * fails / risk, 1),
+            "criticality": potential / risk,
+            fussell_vesely: np.minimum(share / risk, 1),
             "raw": risk_if_fails / risk,
             "rrw": risk / risk_if_works,
-            "improvement_potential": birnbaum * fails,
+            "improvement_potential": potential,
         }
     if quick:
         return pd.DataFrame(columns).drop(columns=fussell_vesely)
-    return pd.DataFrame(columns | {"barlow_proschan": _barlow_proschan(analysis, structure, system, handles)})
+    if not repaired:
+        return pd.DataFrame(
+            columns | {"barlow_proschan": _barlow_proschan(analysis, structure, system, handles)}
+        )
+    caused = sums[2, 0] if core.curve(system, t == math.inf).has_frequency else birnbaum * math.nan
+    with np.errstate(invalid="ignore"):
+        return pd.DataFrame(columns | {"barlow_proschan": caused / caused.sum()})
 
 
-def _for_each(laws: Sequence[core.Handle], evaluate: Callable[[core.Handle], object]) -> Array:
-    """A row for each law, with one call for each distinct one."""
-    row = {law: number for number, law in enumerate(dict.fromkeys(laws))}
-    values = np.array([evaluate(law) for law in row], dtype=float)
-    return values if len(row) == len(laws) else values[[row[law] for law in laws]]
+def _at_a_time(
+    analysis: Analysis, laws: Sequence[core.Handle], t: float, max_steps: int
+) -> tuple[float, Array]:
+    """The system's risk; and the measures of `Analysis.importances`, alone and times the chance of failure."""
+    chances = for_each(laws, lambda law: (law.at(core.SF, t), law.at(core.CDF, t))).reshape(-1, 2)
+    risk, measures = analysis.importances(chances, max_steps)
+    return risk, np.array([measures.T, measures.T * chances[:, 1]])
+
+
+def _with_repairs(analysis: Analysis, system: core.Handle, t: float, max_steps: int) -> tuple[float, Array]:
+    """The same averaged over the moments of `t`, and then the measures times the frequency of failure."""
+    risk, sums = 0.0, np.zeros(())
+    for each in Occasion(system, t).moments(analysis, max_steps):
+        risk += each.weights @ each.risk
+        with np.errstate(invalid="ignore"):
+            products = [each.measures * factor for factor in (1, each.fails, each.frequency)]
+        sums = sums + each.weights @ np.array(products)
+    return risk, sums
 
 
 def _barlow_proschan(
@@ -78,7 +101,7 @@ def _barlow_proschan(
     # No component is to blame where house events have failed the system from the outset.
     if not system.is_lifetime or core.probability(structure, np.ones((len(laws), 1)))[0] == 0:
         return np.full(len(laws), math.nan)
-    at_once, ever = _for_each(laws, _failure_limits).reshape(-1, 2).T
+    at_once, ever = for_each(laws, _failure_limits).reshape(-1, 2).T
     if np.array_equal(at_once, ever):  # nothing fails after time zero, so failures have no order
         return np.full(len(laws), math.nan)
     shares = _critical_failures(analysis, system, laws)
@@ -114,7 +137,7 @@ def _critical_failures(analysis: Analysis, system: core.Handle, laws: Sequence[c
     step = max(1, BLOCK_CELLS // len(laws))
     for start in range(0, len(weights), step):
         block = slice(start, start + step)
-        hazards = _for_each(laws, methodcaller("hazards", anchors[block], offsets[block]))
+        hazards = for_each(laws, methodcaller("hazards", anchors[block], offsets[block]))
         works, fails = np.exp(-hazards[:, 0]), -np.expm1(-hazards[:, 0])
         # The hazard is infinite where nothing survives.
         mass = np.where(works > 0, hazards[:, 1], 0) * weights[block] * works

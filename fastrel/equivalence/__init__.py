@@ -4,7 +4,7 @@ pandas and SciPy are imported only by the calls that need them.
 """
 
 from fastrel.equivalence.designs import best_designs
-from fastrel.equivalence.factors import mref, sref
+from fastrel.equivalence.factors import aref, mref, sref
 from fastrel.equivalence.methods import METHODS, Cold, Hot, Method, MinimalRepair, Reduce, Switched, Warm
 from fastrel.equivalence.sets import subsets
 from fastrel.equivalence.study import Study
@@ -21,6 +21,7 @@ __all__ = [
     "Study",
     "Switched",
     "Warm",
+    "aref",
     "best_designs",
     "factor_surface",
     "mref",

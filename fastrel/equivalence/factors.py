@@ -9,14 +9,16 @@ import numpy as np
 
 from fastrel import _checks
 from fastrel._errors import ModelError
+from fastrel._kernels import core
 from fastrel._units import shared_unit
 from fastrel._watch import warns_once
 from fastrel.equivalence.effects import Changes, Effects, changes_to
-from fastrel.equivalence.matching import Matcher, Targets
+from fastrel.equivalence.matching import Matcher, Targets, doubted
 from fastrel.equivalence.methods import Reduce, check_lifetime, check_on
+from fastrel.equivalence.outlook import Chance, Outlook, chance_of
 from fastrel.equivalence.sets import Names, check_set, check_system
 from fastrel.equivalence.tables import Array
-from fastrel.lifetimes import Exponential
+from fastrel.lifetimes import Exponential, Lifetime
 from fastrel.lifetimes.derived import one_part
 from fastrel.system import System
 
@@ -39,8 +41,28 @@ def check_reducible(system: System, names: Iterable[str], on: Any) -> str:
     if check_on(on) not in ("hazard", "time"):
         unchanged = Reduce(1.0, on)
         for law, name in {system._own_law(name): name for name in reversed(list(names))}.items():
-            unchanged._improve(name, law)
+            if law._handle.is_lifetime:
+                unchanged._improve(name, law)
+            else:
+                check_reaches(name, law, on)
     return str(on)
+
+
+def check_reaches(name: str, law: Lifetime, on: str) -> None:
+    """Refuses a factor that `aref` cannot put on a part, which may be a repaired law of a fault tree."""
+    try:
+        if on == "repair" and law._handle.is_lifetime and not law._handle.repaired:
+            raise ModelError("on='repair' needs a part that is repaired")
+        core.reduced_part(law._handle, 1, on)
+    except ModelError as error:
+        raise ModelError(f"component {name!r}: {error}") from None
+
+
+def check_time(value: Any) -> float:
+    time = _checks.number("time", value)
+    if time < 0:
+        raise ModelError(f"time must be zero or more, not {time!r}")
+    return time
 
 
 def is_exponential_series(system: System) -> bool:
@@ -152,3 +174,60 @@ def mref(system: System, target: Any, reduce: Any, on: str = "hazard") -> float:
     names = check_set(check_system(system), "reduce", reduce)
     on = check_reducible(system, names, on)
     return float(matching_factors(system, target, targets(system, target, None), names, on)[0])
+
+
+@warns_once
+def aref(system: System, target: Any, reduce: Any, on: str = "hazard", time: Any = math.inf) -> Any:
+    """The availability equivalence factor: how much better parts must be to match a target's availability.
+
+    Parameters
+    ----------
+    system : System
+        The system as it is.
+    target : Lifetime or float
+        The design to match, or the required availability.
+    reduce : name or list of names
+        The components whose parts are made better, all by one factor.
+    on : str, default "hazard"
+        What a factor multiplies: "hazard", "time" or the name of a parameter of the life, as in `Reduce`;
+        or with "repair", the time that repairs take. Some papers print the reciprocal of that factor, as
+        one on the rate of repair.
+    time : float or array_like, default inf
+        When the two are matched, in the model's unit of time. inf is the long run, averaged over the
+        period of any proof tests.
+
+    Returns
+    -------
+    float or ndarray
+        The factor, or an array of the shape of `time`. It is NaN if even perfect parts fall short, and 1
+        or more if the system already meets the target. On a parameter that lengthens life, such as a
+        scale, better parts have a factor above 1 instead. It is inf if no worsening of the parts could
+        miss the target. Where several factors match, as they may for an ageing life, it is the nearest to 1.
+
+    Examples
+    --------
+    >>> import fastrel as fr
+    >>> pump = fr.System("pump", fr.Repairable(fr.Exponential(mean=100), fr.Exponential(mean=10)))
+    >>> round(1 / fr.aref(pump, pump.improve("pump", fr.Hot()), reduce="pump", on="repair"), 4)
+    12.0
+    """
+    names = check_set(check_system(system), "reduce", reduce)
+    for name in names:
+        check_reaches(name, system._own_law(name), check_on(on))
+    given = np.asarray(time, dtype=object)
+    times = [check_time(each) for each in given.flat]
+    if target is None or isinstance(target, numbers.Number | str):
+        required = _checks.number("target", target)
+        if not 0 < required <= 1:
+            raise ModelError(
+                f"target must be a system, or an availability above 0 and at most 1, not {required!r}"
+            )
+        wanted, design = [Chance(required, 1 - required)] * len(times), None
+    else:
+        lifetime = check_lifetime("target", target)
+        shared_unit([("the target", lifetime._unit), ("the system", system._unit)])
+        wanted, design = [chance_of(lifetime, each) for each in times], changes_to(system, lifetime)
+    pairs = zip(times, wanted, strict=True)
+    found = [Outlook(system, each).factor(names, on, chance, design) for each, chance in pairs]
+    factors = doubted(np.array(found, core.FACTOR), names)["value"]
+    return factors.reshape(given.shape).copy() if given.ndim else float(factors[0])

@@ -93,6 +93,11 @@ class Matcher:
 
         The rows `alone` are designs that change the one component in `names` and no other.
         """
+        if self._system._handle.repaired:  # its first failure is not a function of those of its parts
+            found, known = np.zeros(lives.shape, core.FACTOR), ~np.isnan(lives)
+            found["value"] = math.nan
+            found[known] = self._search(names, lives[known], known.nonzero()[1], error)
+            return doubted(found, names)
         is_quicker_alone = self._effects.with_table or (self._on == "hazard" and self._levels is not None)
         if alone and is_quicker_alone:
             found, left = np.zeros(lives.shape, core.FACTOR), np.ones(lives.shape, dtype=bool)

@@ -13,6 +13,7 @@ from fastrel._units import shared_unit
 from fastrel.lifetimes import Lifetime, Standby, as_lifetime
 from fastrel.lifetimes.base import units_of
 from fastrel.lifetimes.derived import Duplicated, MinimallyRepaired, Reduced
+from fastrel.lifetimes.repair import Inspected, Repairable, as_repaired_part
 from fastrel.lifetimes.standby import as_switch
 from fastrel.structure.names import by_name
 
@@ -233,7 +234,8 @@ class Reduce(Method):
         mapping gives one for each name, and a list one for each improved name in order.
     on : str, default "hazard"
         "hazard" turns the survival R(t) into R(t)**factor, and "time" into R(factor * t). The name
-        of a parameter, such as "scale", multiplies that parameter.
+        of a parameter, such as "scale", multiplies that parameter. These act on the life of a repaired
+        part, and "repair" multiplies the time that its repairs take.
 
     Attributes
     ----------
@@ -256,13 +258,15 @@ class Reduce(Method):
         vars(self).update(factor=_one_or_each("factor", factor, check_factor), on=check_on(on))
 
     def _build(self, law: Lifetime) -> Lifetime:
-        return Reduced(law, self.factor, self.on)
+        part = as_repaired_part(law)
+        return part._reduced(self.factor, self.on) if part else Reduced(law, self.factor, self.on)
 
 
 class Hot(Method):
     """Hot duplication: the component works in parallel with copies of itself.
 
-    With one spare, the survival R becomes R * (2 - R).
+    With one spare, the survival R becomes R * (2 - R). A `Repairable` gains units, as it does under
+    `Cold`, `Switched` and `Warm`; each has its own crew, unless their number is stated.
 
     Parameters
     ----------
@@ -289,6 +293,8 @@ class Hot(Method):
         vars(self).update(spares=whole("spares", spares, 1, MAX_SPARES))
 
     def _build(self, law: Lifetime) -> Lifetime:
+        if isinstance(part := as_repaired_part(law), Repairable):
+            return part._with_spares(self.spares, "hot", 1.0)
         return Duplicated(law, self.spares)
 
 
@@ -320,7 +326,7 @@ class Cold(Method):
         vars(self).update(spares=whole("spares", spares, 1, MAX_SPARES))
 
     def _build(self, law: Lifetime) -> Lifetime:
-        return Standby([law] * (self.spares + 1))
+        return _with_standby(law, self.spares)
 
 
 class Switched(Method):
@@ -360,7 +366,7 @@ class Switched(Method):
         )
 
     def _build(self, law: Lifetime) -> Lifetime:
-        return Standby([law] * (self.spares + 1), switch=self.switch)
+        return _with_standby(law, self.spares, self.switch)
 
 
 class Warm(Method):
@@ -413,7 +419,7 @@ class Warm(Method):
         )
 
     def _build(self, law: Lifetime) -> Lifetime:
-        return Standby([law] * (self.spares + 1), switch=self.switch, dormant=self.dormant, aging=self.aging)
+        return _with_standby(law, self.spares, self.switch, self.dormant, self.aging)
 
 
 class MinimalRepair(Method):
@@ -447,6 +453,19 @@ class MinimalRepair(Method):
 
     def _build(self, law: Lifetime) -> Lifetime:
         return MinimallyRepaired(law, self.repairs)
+
+
+def _with_standby(
+    law: Lifetime, spares: int, switch: Any = 1.0, dormant: Any = None, aging: str = "equivalent"
+) -> Lifetime:
+    part = as_repaired_part(law)
+    if isinstance(part, Repairable):
+        return part._with_spares(spares, "cold" if dormant is None else dormant, switch)
+    if isinstance(part, Inspected):
+        raise ModelError(
+            "an Inspected part takes only Hot spares: nothing calls on a spare while a failure is hidden"
+        )
+    return Standby([law] * (spares + 1), switch=switch, dormant=dormant, aging=aging)
 
 
 METHODS: dict[str, type[Method]] = {

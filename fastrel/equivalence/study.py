@@ -15,14 +15,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fastrel._checks import level, number
-from fastrel._errors import ModelError
+from fastrel._errors import ModelError, warn
 from fastrel._kernels import core
 from fastrel._limits import MAX_DESIGN_PAIRS, MAX_STUDY_COMPONENTS
 from fastrel._watch import warns_once
 from fastrel.equivalence.crossings import design_crossings
 from fastrel.equivalence.effects import Changes, Effects
-from fastrel.equivalence.factors import check_reducible, is_exponential_series, rate_sums
-from fastrel.equivalence.matching import Matcher
+from fastrel.equivalence.factors import (
+    check_reaches,
+    check_reducible,
+    check_time,
+    is_exponential_series,
+    rate_sums,
+)
+from fastrel.equivalence.matching import Matcher, doubted
 from fastrel.equivalence.methods import (
     Cold,
     Hot,
@@ -32,6 +38,7 @@ from fastrel.equivalence.methods import (
     check_units,
     distinct_labels,
 )
+from fastrel.equivalence.outlook import Outlook
 from fastrel.equivalence.sets import Names, check_sets, check_system, set_label
 from fastrel.equivalence.tables import Array, Columns, check_cells, frame
 from fastrel.lifetimes import Lifetime
@@ -44,7 +51,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
-_STATUS = np.array(["ok", "unreachable", "not_needed"], dtype=object)
+_STATUS = np.array(["ok", "unreachable", "not_needed", "not_computable"], dtype=object)
 _KEPT_COMPONENTS = 200_000  # designs with more components in all are rebuilt for each table, to bound memory
 _LARGE = 48  # from this many components and one-part designs, sharing their Birnbaum measures is quicker
 
@@ -64,6 +71,14 @@ def _scale(argument: str, value: Any) -> float:
     if not 0 < scale < math.inf:
         raise ModelError(f"{argument} must be positive and finite, not {scale!r}")
     return scale
+
+
+def _statuses(targets: Array, factors: Array, met: NDArray[np.bool_]) -> NDArray[np.object_]:
+    return _STATUS[np.where(np.isnan(targets), 3, np.where(met, 2, np.isnan(factors)))]
+
+
+def _time_column(given: Any, times: Array, repeats: int) -> Columns:
+    return {"time": np.tile(times, repeats)} if isinstance(given, Iterable) else {}
 
 
 def _remember(memory: dict[Any, Any], key: Any, compute: Callable[[], T]) -> T:
@@ -95,7 +110,7 @@ class Study:
         The survival probabilities of `fractiles` and `sref`, above 0 and below 1. By default, 0.1
         to 0.9 in steps of 0.1.
     on : str, default "hazard"
-        What a factor multiplies: "hazard", "time" or the name of a parameter, as in `Reduce`.
+        What a factor multiplies: "hazard", "time", "repair" or the name of a parameter, as in `Reduce`.
     fractile_scale : float, default 1
         A positive number that multiplies the times of the fractiles table, and of no other.
 
@@ -281,6 +296,58 @@ class Study:
         """
         return frame(self._crossings())
 
+    @warns_once
+    def availability(self, time: Any = math.inf) -> "pd.DataFrame":
+        """The availability of each design, with repairs going on.
+
+        Parameters
+        ----------
+        time : float or list of float, default inf
+            In the model's unit of time. inf is the long run, averaged over the period of any proof tests.
+
+        Returns
+        -------
+        DataFrame
+            The columns improved, method, time (if that is a list), availability, unavailability and status.
+            The status is "ok" or "not_computable", as for a cold spare of an ageing life that is repaired.
+            Such a design has NaN, and a `ModelWarning` gives the reason.
+
+        Examples
+        --------
+        >>> import fastrel as fr
+        >>> pump = fr.Repairable(fr.Exponential(mean=100), fr.Exponential(mean=10))
+        >>> fr.Study(fr.System("pump", pump)).availability().round(4)
+          improved    method  availability  unavailability status
+        0           original        0.9091          0.0909     ok
+        1     pump       hot        0.9917          0.0083     ok
+        2     pump      cold        0.9955          0.0045     ok
+        """
+        return frame(self._availability(time))
+
+    @warns_once
+    def aref(self, time: Any = math.inf) -> "pd.DataFrame":
+        """The factor on each reduced set that matches the availability of each design.
+
+        Parameters
+        ----------
+        time : float or list of float, default inf
+            In the model's unit of time. inf is the long run, averaged over the period of any proof tests.
+
+        Returns
+        -------
+        DataFrame
+            The columns improved, method, reduced, time (if that is a list), availability and unavailability
+            (the design's), factor and status. `Study.sref` and `Study.availability` explain the status.
+
+        Examples
+        --------
+        >>> import fastrel as fr
+        >>> pump = fr.Repairable(fr.Exponential(mean=100), fr.Exponential(mean=10))
+        >>> fr.Study(fr.System("pump", pump), on="repair").aref()["factor"].round(4).tolist()
+        [0.0833, 0.0455]
+        """
+        return frame(self._aref(time))
+
     def _columns(self, table: str, *arguments: Any) -> Columns:
         """The table of that name as new arrays, without pandas."""
         columns: Columns = getattr(self, f"_{table}")(*arguments)
@@ -326,12 +393,43 @@ class Study:
         for row in range(self._count - 1):
             yield self.system._with_own_laws(self._improved_laws(row))
 
+    def _attempts(self, solve: Callable[[int], T], rows: Iterable[int]) -> dict[int, T]:
+        """The results for those designs, counted from the first after the original, that can be computed."""
+        results, refusals = {}, []
+        for row in rows:
+            try:
+                results[row] = solve(row)
+            except ModelError as error:
+                refusals.append((row, str(error)))
+        if refusals:
+            improved, method = self._labels()[:, refusals[0][0] + 1]
+            warn(
+                f"{len(refusals)} of {self._count - 1} designs cannot be computed. The first is {method} for "
+                f"{improved}: {refusals[0][1]}"
+            )
+        return results
+
+    def _for_designs(self, solve: Callable[[System], T], missing: T) -> list[T]:
+        """A result for the original and for each design; `missing` for one that cannot be computed."""
+        self._check_size(self._count)
+        own, rows = solve(self.system), range(self._count - 1)
+        found = self._attempts(lambda row: solve(self.system._with_own_laws(self._improved_laws(row))), rows)
+        return [own, *(found.get(row, missing) for row in rows)]
+
+    def _solved(self, solve: Callable[[System], T], missing: T) -> list[T]:
+        """The same for a first failure, which only repairs can put out of reach."""
+        if self.system._handle.repaired:
+            return self._for_designs(solve, missing)
+        return [solve(design) for design in self._designs()]
+
+    def _is_large(self) -> bool:
+        return min(len(self.system.names), self._one_part_designs()) >= _LARGE
+
     def _one_part_designs(self) -> int:
         return sum(len(names) == 1 for names in self.improve) * len(self.methods)
 
     def _effects(self) -> Effects:
-        is_large = min(len(self.system.names), self._one_part_designs()) >= _LARGE
-        return Effects(self.system, with_table=is_large)
+        return Effects(self.system, with_table=self._is_large() and not self.system._handle.repaired)
 
     def _lives(self, levels: Array | None) -> tuple[Array, float]:
         """A row of fractiles or the mean for each design, and the largest relative error of a design."""
@@ -340,7 +438,8 @@ class Study:
             return [design.mttf()] if levels is None else design.isf(levels), design._handle.error
 
         if not (effects := self._effects()).with_table:
-            lives, errors = zip(*map(solved, self._designs()), strict=True)
+            missing = [math.nan] * (1 if levels is None else len(levels)), 0.0
+            lives, errors = zip(*self._solved(solved, missing), strict=True)
             return np.array(lives), max(errors)
         self._check_size(self._count - self._one_part_designs())
         own, error = solved(self.system)
@@ -402,7 +501,9 @@ class Study:
             raise ModelError(f"times must be numbers: {error}") from None
         check_cells("survival", self._count * given.size)
         given = given.astype(float).ravel()
-        survival = np.concatenate([design.sf(given) for design in self._designs()])
+        survival = np.concatenate(
+            self._solved(lambda design: design.sf(given), np.full(len(given), math.nan))
+        )
         return {**self._design_columns(len(given)), "time": np.tile(given, self._count), "survival": survival}
 
     def _sref(self) -> Columns:
@@ -434,12 +535,75 @@ class Study:
         columns["reduced"] = _remember(self._layout, "reduced", self._reduced_labels).repeat(width)
         if levels is not None:
             columns["level"] = np.tile(levels, designs * sets)
-        columns["mttf" if levels is None else "time"] = lives.repeat(sets, axis=0).ravel()
+        columns["mttf" if levels is None else "time"] = targets = lives.repeat(sets, axis=0).ravel()
         columns["factor"] = factors.copy()
-        columns["status"] = _STATUS[np.where(met, 2, np.isnan(factors))]
+        columns["status"] = _statuses(targets, factors, met)
         if exponential:
             columns["rate_sum"] = rates.copy()
         return columns
+
+    def _availability(self, time: Any = math.inf) -> Columns:
+        times = np.array(_each("time", time, check_time))
+        check_cells("availability", self._count * len(times))
+        chances = np.full((self._count, len(times), 2), math.nan)
+        if self._is_large():
+            outlooks = self._outlooks(times)
+            chances[0] = [each.own[:2] for each in outlooks]
+            found = self._attempts(
+                lambda row: [each.of(self._changes(row))[:2] for each in outlooks], range(self._count - 1)
+            )
+            for row, values in found.items():
+                chances[row + 1] = values
+        else:
+            chances[:] = self._for_designs(
+                lambda design: np.transpose([design.availability(times), design.unavailability(times)]),
+                chances[0],
+            )
+        up, down = chances.reshape(-1, 2).T.copy()
+        return {
+            **self._design_columns(len(times)),
+            **_time_column(time, times, self._count),
+            "availability": up,
+            "unavailability": down,
+            "status": _STATUS[3 * np.isnan(up)],
+        }
+
+    def _outlooks(self, times: Array) -> list[Outlook]:
+        self._check_size(self._count - self._one_part_designs())
+        make = partial(Outlook, self.system)
+        return [_remember(self._memory, ("outlook", time), partial(make, time)) for time in times.tolist()]
+
+    def _aref(self, time: Any = math.inf) -> Columns:
+        times = np.array(_each("time", time, check_time))
+        designs, sets = self._count - 1, len(self.reduce) if self.reduce else 1
+        check_cells("aref", designs * sets * len(times))
+        for name in dict.fromkeys(itertools.chain.from_iterable(self.reduce or self.improve)):
+            check_reaches(name, self.system._own_law(name), self.on)
+        outlooks = self._outlooks(times)
+        chances = np.full((designs, sets, len(times), 2), math.nan)
+        found = np.zeros((designs, sets, len(times)), core.FACTOR)
+
+        def solve(row: int) -> None:
+            design = self._changes(row)
+            wanted = [each.of(design) for each in outlooks]
+            for column, names in enumerate(self.reduce or [self.improve[row // len(self.methods)]]):
+                pairs = zip(outlooks, wanted, strict=True)
+                found[row, column] = [each.factor(names, self.on, chance, design) for each, chance in pairs]
+                doubted(found[row, column], names)
+            chances[row] = [each[:2] for each in wanted]
+
+        self._attempts(solve, range(designs))
+        up, down = chances.reshape(-1, 2).T.copy()
+        factors = np.where(np.isnan(up), math.nan, found["value"].ravel())
+        return {
+            **self._design_columns(sets * len(times), first=1),
+            "reduced": _remember(self._layout, "reduced", self._reduced_labels).repeat(len(times)),
+            **_time_column(time, times, designs * sets),
+            "availability": up,
+            "unavailability": down,
+            "factor": factors,
+            "status": _statuses(up, factors, found["met"].ravel()),
+        }
 
     def _changes_from(self, first: int, row: int) -> Changes:
         return self._changes(first + row)
@@ -469,8 +633,14 @@ class Study:
                 f"{self._count:,} designs make more pairs to search for crossings than the limit of "
                 f"{MAX_DESIGN_PAIRS:,}"
             )
-        designs = list(self._designs())
-        rows = [(i, j, time, designs[i].sf(time)) for i, j, time in design_crossings(designs)]
+
+        def compiled(design: System) -> System | None:
+            design.sf(0.0)
+            return design
+
+        known = {row: design for row, design in enumerate(self._solved(compiled, None)) if design is not None}
+        places, designs = list(known), list(known.values())
+        rows = [(places[i], places[j], time, designs[i].sf(time)) for i, j, time in design_crossings(designs)]
         first, second, times, survival = np.array(rows).reshape(-1, 4).T.copy()
         labels = self._labels()
         keys = [*labels[:, first.astype(int)], *labels[:, second.astype(int)]]

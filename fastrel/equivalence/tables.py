@@ -39,15 +39,15 @@ def wide(table: "pd.DataFrame", values: str | None = None) -> "pd.DataFrame":
     Parameters
     ----------
     table : DataFrame
-        An mttf, fractiles, survival, sref or mref table. The order of its rows is kept.
+        Any table of a study but that of crossings. The order of its rows is kept.
     values : str, optional
         The column to show, such as "gain" or "rate_sum", in place of the table's main one.
 
     Returns
     -------
     DataFrame
-        Mean lives get a row for each improved set and a column for each method. The other tables
-        get a column for each design, and a row for each level, time or reduced set.
+        Mean lives, and availabilities at one time, get a row for each improved set and a column for each
+        method. The other tables get a column for each design, and a row for each level, time or reduced set.
 
     Examples
     --------
@@ -61,16 +61,20 @@ def wide(table: "pd.DataFrame", values: str | None = None) -> "pd.DataFrame":
     if not isinstance(table, pd.DataFrame):
         raise ModelError(f"wide takes a table such as study.mref(), not {table!r:.60}")
     present = [str(column) for column in table.columns]
-    main = next((column for column in ("factor", "survival", "time", "mttf") if column in present), None)
+    main = next(
+        (column for column in ("factor", "survival", "availability", "time", "mttf") if column in present),
+        None,
+    )
     if main is None or not {"improved", "method"} <= set(present) or "other_method" in present:
-        raise ModelError("wide takes a study's mttf, fractiles, survival, sref or mref table")
+        raise ModelError(
+            "wide takes a study's mttf, fractiles, survival, sref or mref table, or its availability or aref"
+        )
     if values is not None and values not in present:
         raise ModelError(f"the table has no column {values!r:.60}; it has {', '.join(present)}")
-    keys = (
-        ("scenario", "level", "reduced", "time") if main == "survival" else ("scenario", "level", "reduced")
-    )
+    by_time = main == "survival" or "availability" in present
+    keys = ("scenario", "level", "reduced", *(["time"] if by_time else []))
     down, across = [key for key in keys if key in present], ["improved", "method"]
-    if main == "mttf":
+    if main == "mttf" or (main == "availability" and "time" not in present):
         down, across = [*down, "improved"], ["method"]
     elif not down:
         raise ModelError("wide needs the table's level, time or reduced column")

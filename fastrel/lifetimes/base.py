@@ -281,7 +281,7 @@ class Lifetime:
         >>> round(fr.Weibull(shape=2, scale=1000).mttf(), 2)
         886.23
         """
-        integral = self._handle.moment(1.0)
+        integral = self._moment(1.0)
         return Integral(*integral) if full_output else integral[0]
 
     mean = mttf
@@ -305,7 +305,7 @@ class Lifetime:
         >>> round(fr.Exponential(mean=10).moment(3), 4)
         6000.0
         """
-        return self._handle.moment(number("n", n))[0]
+        return self._moment(number("n", n))[0]
 
     def var(self) -> float:
         """The variance of the life.
@@ -321,7 +321,10 @@ class Lifetime:
         >>> round(fr.Exponential(mean=10).var(), 6)
         100.0
         """
-        return self._handle.variance()
+        try:
+            return self._handle.variance()
+        except ModelError as error:
+            raise self._explained(error) from None
 
     def std(self) -> float:
         """The standard deviation of the life.
@@ -433,19 +436,33 @@ class Lifetime:
     def _map(self, query: int, x: Any, workers: int | None) -> Any:
         """Answers `query`, such as core.SF, for each of `x`, in the shape that `x` has."""
         handle = self._handle
-        if workers is None and (isinstance(x, float) or type(x) is int):
-            return handle.at(query, x)
-        if workers is None and type(x) is np.ndarray and (few := handle.at_few(query, x)) is not None:
-            return few
+        try:
+            if workers is None and (isinstance(x, float) or type(x) is int):
+                return handle.at(query, x)
+            if workers is None and type(x) is np.ndarray and (few := handle.at_few(query, x)) is not None:
+                return few
+            nanoseconds = handle.nanoseconds(query)
+        except ModelError as error:
+            raise self._explained(error) from None
         source, result = buffers(x)
         flat = result.ravel()
         run_in_threads(
             lambda start, stop: handle.fill(query, source, flat, start, stop),
             flat.size,
-            handle.nanoseconds(query),
+            nanoseconds,
             workers,
         )
         return shaped_like(x, result)
+
+    def _moment(self, order: float) -> tuple[float, float, int]:
+        try:
+            return self._handle.moment(order)
+        except ModelError as error:
+            raise self._explained(error) from None
+
+    def _explained(self, error: ModelError) -> ModelError:
+        """An error of the core, with the names that the core does not know."""
+        return error
 
     def _arguments(self) -> dict[str, Any]:
         """The keywords that make this lifetime again."""

@@ -116,7 +116,7 @@ class InSeries(Derived):
         if isinstance(part, Exponential):  # as a plain law, the core knows that it does not age
             handle = Exponential(rate=count * part.rate)._handle
         else:
-            handle = core.reduced(part._handle, count, "hazard")
+            handle = core.in_series(part._handle, count)
         if isinstance(part, Law):
             self._set(**{name: value for name, value in vars(part).items() if name in part._names})
         self._set(law=part, quantity=count, _unit=part._unit, _handle=handle)
@@ -133,4 +133,4 @@ def is_constant(law: Lifetime) -> bool:
 
 
 def never_fails(law: Lifetime) -> bool:
-    return law._handle.is_lifetime and bool(law.cdf(math.inf) == 0)
+    return law._handle.is_lifetime and not law._handle.repaired and bool(law.cdf(math.inf) == 0)

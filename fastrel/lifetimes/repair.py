@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 from typing import Any, Self
 
 from fastrel._checks import number, whole
@@ -11,6 +12,8 @@ from fastrel._limits import MAX_COMPONENTS
 from fastrel._units import shared_unit
 from fastrel.lifetimes.availability import Maintained
 from fastrel.lifetimes.base import Lifetime, as_lifetime, units_of
+from fastrel.lifetimes.derived import Reduced
+from fastrel.lifetimes.laws import Exponential, Fixed
 
 
 class RepairedPart(Maintained):
@@ -24,6 +27,18 @@ class RepairedPart(Maintained):
 
     def _with(self, **changes: Any) -> Self:
         return type(self)(**self._arguments() | changes)
+
+    def _reduced(self, factor: float, on: str) -> Self:
+        """The part with a factor on its life, or on the time that its repairs take."""
+        if on != "repair":
+            hot = {"standby": "hot"} if vars(self).get("standby") == self.life else {}
+            return self._with(life=Reduced(self.life, factor, on), **hot)
+        if self.repair is None:
+            return self
+        instant = factor == 0 or 1 / factor == math.inf
+        return self._with(
+            repair=Fixed(reliability=0) if instant else Reduced(self.repair, 1 / factor, "time")
+        )
 
     def __repr__(self) -> str:
         shown = [
@@ -121,6 +136,16 @@ class Repairable(RepairedPart):
             self.switch,
         )
 
+    def _with_spares(self, spares: int, standby: str | Lifetime, switch: float | Lifetime) -> "Repairable":
+        if isinstance(switch, Lifetime):
+            raise ModelError("the switch of a Repairable must be a probability, not a lifetime")
+        if self.units > self.active and (standby, switch) != (self.standby, self.switch):
+            raise ModelError(
+                f"the spares of a Repairable must be of one kind, but it has standby={self.standby!r}, "
+                f"switch={self.switch!r}, and the new ones have standby={standby!r}, switch={switch!r}"
+            )
+        return self._with(units=self.units + spares, standby=standby, switch=switch)
+
 
 class Inspected(RepairedPart):
     """A part whose failure stays hidden until a proof test finds it.
@@ -184,6 +209,24 @@ class Inspected(RepairedPart):
         first = self.interval if self.first is None else self.first
         repair = None if self.repair is None else self.repair._handle
         return core.inspected(self.life._handle, repair, self.interval, first, self.coverage)
+
+
+def as_repaired_part(law: Lifetime) -> RepairedPart | None:
+    """`law` as a Repairable or an Inspected, if it is one, with or without factors on it."""
+    if isinstance(law, Reduced) and (part := as_repaired_part(law.law)):
+        return part._reduced(law.factor, law.on)
+    return law if isinstance(law, RepairedPart) else None
+
+
+def is_markovian(law: Lifetime) -> bool:
+    """Whether a part can be in the chain of a first failure: it is tried beside one that can."""
+    other = Repairable(Exponential(rate=1), Exponential(rate=1))
+    pair = core.system(core.CompiledStructure(2, [("vote", 1, [0, 1])], 0), [law._handle, other._handle])
+    try:
+        pair.nanoseconds(core.SF)
+    except ModelError as error:
+        return "exponential" not in str(error)
+    return True
 
 
 @functools.cache

@@ -16,7 +16,8 @@ from fastrel._checks import number
 from fastrel._errors import ModelError
 from fastrel._limits import MAX_SHARED_EVENTS
 from fastrel.lifetimes import Fixed, FormulaLaw, Law, Lifetime, Mixture, Reduced, as_lifetime
-from fastrel.lifetimes.derived import is_constant
+from fastrel.lifetimes.derived import InSeries, is_constant, one_part
+from fastrel.lifetimes.repair import Repairable, as_repaired_part
 from fastrel.structure.names import Names, in_order, name_set
 
 Array = np.ndarray[Any, np.dtype[np.float64]]
@@ -46,7 +47,8 @@ class CommonCause:
         Like `alpha`, the list may stop short of all the members, and its sum may be out by 0.01.
     split : {"hazard", "probability"}, optional
         What is divided. By default it is the probability of a `Fixed` law, and the cumulative hazard of any
-        other.
+        other. For a `Repairable` unit or an `Inspected` it is that of the life, and each event is repaired or
+        tested as the members are.
     law : Lifetime, optional
         The lifetime of which the shared events take their shares. With it, the system's law for each member
         is that of its own failures alone, and these may differ. Without it, the members must all have the
@@ -133,15 +135,29 @@ class CommonCause:
         return is_constant(law) if self._split is None else self._split == "probability"
 
     def _share_of(self, law: Lifetime, share: float) -> Lifetime:
-        if share == 1:
+        if share == 1 and (len(self._shares) == 1 or not law._handle.repaired):
             return law
         if share == 0:
             return Fixed(reliability=1)
         if not self._splits_probability(law):
-            return Reduced(law, share, "hazard")
+            return (
+                self._share_of_repaired(law, share) if law._handle.repaired else Reduced(law, share, "hazard")
+            )
         if isinstance(law, Fixed):
             return Fixed(unreliability=share * law.unreliability)
         return Mixture([law, Fixed(reliability=1)], weights=[share, 1 - share])
+
+    def _share_of_repaired(self, law: Lifetime, share: float) -> Lifetime:
+        """An event with that share of the life's hazard, which is repaired or tested as the member is."""
+        each, quantity = one_part(law)
+        part = as_repaired_part(each)
+        if part is None or (isinstance(part, Repairable) and part.units > 1):
+            raise self._error(
+                "a repaired member must be a single Repairable unit or an Inspected, not a group or a system: "
+                "make each unit a component"
+            )
+        event = part._reduced(share, "hazard")
+        return event if quantity == 1 else InSeries(event, quantity)
 
     def _event_laws(self, laws: Mapping[str, Lifetime]) -> tuple[dict[str, Lifetime], list[Lifetime]]:
         """The lifetimes of the members' own events that differ from `laws`, and of the shared events."""

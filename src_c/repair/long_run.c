@@ -157,6 +157,11 @@ fr_lifetime *fr_long_run_rule(fr_call *call, const fr_lifetime *life, fr_rule *r
     fr_lifetime *whole = aligned(call, curve, with_failures, &schedule);
     fr_integrator by = {whole, &schedule, .unit = schedule.period, .with_failures = with_failures};
     *rule = (fr_rule){0};
+    if (whole && schedule.period * fr_test_rate(&schedule) > FR_MOST_TESTS / 10) {
+        fr_fail(call, FASTREL_LIMIT, "the proof tests repeat only after more than %d of them (the limit for importance "
+                "in the long run)", FR_MOST_TESTS / 10);
+        whole = fr_keep_if(false, whole);
+    }
     double *one = whole && schedule.period == 0 ? fr_alloc(call, 3, sizeof *one) : NULL;
     if (one) {
         *rule = (fr_rule){1, one, one + 1, one + 2};

@@ -24,7 +24,7 @@ bool fr_begin_effects(fr_call *call, fr_effects *e, const fr_lifetime *system, c
 {
     double anchors[FR_SYSTEM_KNOTS], offsets[FR_SYSTEM_KNOTS] = {1e-3, 0.1, 0.7, 2.3, 7}, at_zero, error;
     *e = (fr_effects){.system = system, .analysis = analysis};
-    if (!fr_require_lifetime(call, system, "a factor") ||
+    if (!fr_require_lifetime(call, system, "a factor") || !fr_require_no_repairs(call, system, "a design's effect") ||
         !fr_hazards(call, system, 1, &(double){0}, NULL, &at_zero, NULL))
         return false;
     for (int i = 0; i < FR_SYSTEM_KNOTS; i++)

@@ -27,7 +27,8 @@ bool fr_plan_factor_search(fr_call *call, const fr_reduction *reduction, fr_fact
     return true;
 }
 
-fr_lifetime *fr_reduced_system(fr_call *call, const fr_reduction *reduction, const double *factors, size_t step)
+fr_lifetime *fr_reassembled(fr_call *call, const fr_reduction *reduction, const double *factors, size_t step,
+                            fr_assembler assemble)
 {
     const fr_lifetime *system = reduction->system;
     fr_lifetime **parts = fr_alloc(call, system->n_parts, sizeof *parts), *reduced = NULL;
@@ -41,19 +42,29 @@ fr_lifetime *fr_reduced_system(fr_call *call, const fr_reduction *reduction, con
         fr_lifetime **place = &parts[reduction->components[done]];
         if (*place == part && factors[done * step] != 1) {
             *place = part == last && step == 0 ? fr_retain(last_scaled)
-                                               : fr_reduced_unchecked(call, part, factors[done * step], reduction->on);
+                                               : fr_reduced_part(call, part, factors[done * step], reduction->on);
             if (!(last_scaled = *place))
                 break;
             last = part;
         }
     }
     if (done == reduction->n_components)
-        reduced = fr_system(call, fr_structure_of(system), parts);
+        reduced = assemble(call, system, parts);
     for (size_t i = 0; i < system->n_parts; i++)
         if (parts[i] != system->parts[i])
             fr_release(parts[i]);
     free(parts);
     return reduced;
+}
+
+static fr_lifetime *with_parts(fr_call *call, const fr_lifetime *system, fr_lifetime *const *parts)
+{
+    return fr_system(call, fr_structure_of(system), parts);
+}
+
+fr_lifetime *fr_reduced_system(fr_call *call, const fr_reduction *reduction, const double *factors, size_t step)
+{
+    return fr_reassembled(call, reduction, factors, step, with_parts);
 }
 
 fr_call fr_begin_trial(const fr_call *call)

@@ -20,6 +20,11 @@ bool fr_plan_factor_search(fr_call *call, const fr_reduction *reduction, fr_fact
 /* The system with its components reduced by factors[0], factors[step], factors[2 * step] and so on. */
 fr_lifetime *fr_reduced_system(fr_call *call, const fr_reduction *reduction, const double *factors, size_t step);
 
+/* The same for a system of another kind, which `assemble` makes again from new parts. */
+typedef fr_lifetime *(*fr_assembler)(fr_call *call, const fr_lifetime *system, fr_lifetime *const *parts);
+fr_lifetime *fr_reassembled(fr_call *call, const fr_reduction *reduction, const double *factors, size_t step,
+                            fr_assembler assemble);
+
 /* A trial factor may be out of a parameter's range, or give an inaccurate result, and no harm done. So it is tried in a
  * call of its own. Ending that returns whether `call` can go on. */
 fr_call fr_begin_trial(const fr_call *call);

@@ -53,6 +53,8 @@ class FactorSurface:
 
     def __init__(self, system: System, target: Any, reduce: Any, level: float | None, on: str) -> None:
         self._system = check_system(system)
+        if system._handle.repaired:
+            raise ModelError("factor_surface is not for a system with repaired parts: use aref, or mref")
         self._names = check_set(system, "reduce", reduce)
         self._on = check_reducible(system, self._names, on)
         self._level = None if level is None else _checks.level(level)

@@ -40,10 +40,7 @@ fr_lifetime *fr_reduced_part(fr_call *call, const fr_lifetime *life, double fact
 {
     if (life->not_a_lifetime && life->kind->reduce)
         return life->kind->reduce(call, life, factor, on);
-    if (life->repaired || life->not_a_lifetime || strcmp(on, "repair") != 0)
-        return fr_reduced_unchecked(call, life, factor, on);
-    fr_fail(call, FASTREL_INVALID, "on='repair' needs a part that is repaired");
-    return NULL;
+    return fr_reduced_unchecked(call, life, factor, on);
 }
 
 bool fr_reduce_parts(fr_call *call, const fr_lifetime *life, double factor, const char *on, fr_lifetimes *parts)
