@@ -2,11 +2,21 @@
 #ifndef FR_REPAIR_GROUP_H
 #define FR_REPAIR_GROUP_H
 
+#include "markov/chain.h"
 #include "repair/parts.h"
 
 /* Fails at once, with the reason, if the group is no chain or has too many states. */
 bool fr_check_group(fr_call *call, const fr_repair_plan *plan);
 
 fr_lifetime *fr_group_curve(fr_call *call, const fr_repair_plan *plan, bool long_run);
+
+/* Fails unless its laws are exponential, as its first failure needs them to be. */
+bool fr_check_first_failure(fr_call *call, const fr_repair_plan *plan);
+
+/* The chain of any plan whose laws are exponential, as joint.h describes it. */
+bool fr_group_chain(fr_call *call, const fr_repair_plan *plan, fr_chain *chain);
+
+/* The operation `compile` of the node `life` that has this plan: the time to its first failure. */
+fr_value fr_compile_group(fr_compiler *compiler, const fr_lifetime *life, const fr_repair_plan *plan, fr_value clock);
 
 #endif

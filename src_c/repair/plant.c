@@ -15,7 +15,7 @@ static fr_lifetime *curve(fr_call *call, const fr_lifetime *life, bool long_run)
 
 static fr_value compile(fr_compiler *compiler, const fr_lifetime *life, fr_value clock)
 {
-    return fr_compile_first_failure(compiler, life, clock);
+    return fr_compile_first_failure(compiler, life, fr_structure_of_plant, clock);
 }
 
 static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)

@@ -2,7 +2,6 @@
 #include "lifetime/curves.h"
 #include "lifetime/kinds.h"
 #include "lifetime/compile.h"
-#include "repair/first_failure.h"
 #include "repair/group.h"
 #include "repair/parts.h"
 #include "repair/renewal.h"
@@ -42,7 +41,7 @@ static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor
 static fr_value compile(fr_compiler *compiler, const fr_lifetime *life, fr_value clock)
 {
     const fr_repair_plan *plan = life->state;
-    return plan->units == 1 ? fr_compile(compiler, plan->life, clock) : fr_compile_first_failure(compiler, life, clock);
+    return plan->units == 1 ? fr_compile(compiler, plan->life, clock) : fr_compile_group(compiler, life, plan, clock);
 }
 
 static const fr_kind repairable_kind = {.compile = compile, .curve = curve, .reduce = reduce};
