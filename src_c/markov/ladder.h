@@ -21,7 +21,7 @@ bool fr_make_ladder(fr_call *call, fr_ladder *ladder, fr_chain *chain);
 void fr_free_ladder(fr_ladder *ladder);
 
 /* The rows at `count` times, in one block to be released with free(). At infinity the shares are their limit, but the
- * decay is only that of the last rung: see long_run.h. */
+ * decay is only that of the last rung: see stationary.h. */
 fr_row *fr_rows_at(fr_call *call, const fr_ladder *ladder, size_t count, const double *times);
 
 /* The rate at which the chain ends, given a row's shares. */

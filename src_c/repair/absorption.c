@@ -6,7 +6,7 @@
 #include "lifetime/curves.h"
 #include "lifetime/kinds.h"
 #include "markov/ladder.h"
-#include "markov/long_run.h"
+#include "markov/stationary.h"
 
 typedef struct state {
     fr_ladder ladder;
@@ -49,7 +49,7 @@ fr_lifetime *fr_absorption(fr_call *call, fr_chain *chain)
     uint32_t n = chain->n_states;
     if (n == 0)
         return fr_free_chain(chain), fr_law_lifetime(call, "fixed", (double[]){0, NAN}, 2);
-    double *limit = fr_long_run_of(call, chain), lasting = 0;
+    double *limit = fr_stationary(call, chain), lasting = 0;
     fr_lifetime *life = limit ? fr_new_lifetime(call, &absorption_kind, sizeof(state), NULL, 0) : NULL;
     if (life) {
         state *own = life->state;

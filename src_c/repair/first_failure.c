@@ -156,6 +156,8 @@ static bool add_absorptions(fr_call *call, fr_chain **chains, size_t count, fr_l
     return true;
 }
 
+static const fr_lifetime *first_failure(fr_call *call, const fr_lifetime *life, fr_structure_finder structure_of);
+
 /* `at_top` and `ending` are scratch, for each component and module. */
 static bool add_terms(assembly *a, bool *at_top, fr_chain **ending, fr_lifetimes *terms)
 {
@@ -173,14 +175,17 @@ static bool add_terms(assembly *a, bool *at_top, fr_chain **ending, fr_lifetimes
             ending[n_ending++] = &a->chains[structure->n_components + m];
     }
     for (uint32_t i = 0; going && i < structure->n_components; i++)
-        going = !at_top[i] || fr_append_lifetime(a->call, terms, fr_retain(a->system->parts[i]));
+        if (at_top[i]) {
+            const fr_lifetime *term = first_failure(a->call, a->system->parts[i], a->structure_of);
+            going = term && fr_append_lifetime(a->call, terms, fr_retain(term));
+        }
     return going && add_absorptions(a->call, ending, n_ending, terms);
 }
 
-static fr_lifetime *first_failure(fr_call *call, const fr_lifetime *system, fr_structure_finder structure_of)
+static fr_lifetime *series_of_terms(fr_call *call, const fr_lifetime *system, fr_structure_finder structure_of)
 {
     assembly a;
-    if (!check(call, system, structure_of) || !begin(&a, call, system, structure_of))
+    if (!begin(&a, call, system, structure_of))
         return NULL;
     bool *at_top = fr_alloc(call, a.count, sizeof *at_top);
     fr_chain **ending = fr_alloc(call, a.count, sizeof *ending);
@@ -196,11 +201,19 @@ static fr_lifetime *first_failure(fr_call *call, const fr_lifetime *system, fr_s
     return first;
 }
 
+/* It belongs to `life`, which has been checked. */
+static const fr_lifetime *first_failure(fr_call *call, const fr_lifetime *life, fr_structure_finder structure_of)
+{
+    if (fr_repair_plan_of(life))
+        return fr_group_first_failure(call, life, fr_repair_plan_of(life));
+    const fr_lifetime *known = life->repaired ? fr_known_first_failure(life) : life;
+    return known ? known : fr_keep_first_failure(life, series_of_terms(call, life, structure_of));
+}
+
 fr_value fr_compile_first_failure(fr_compiler *compiler, const fr_lifetime *life, fr_structure_finder structure_of,
                                   fr_value clock)
 {
-    const fr_lifetime *first = fr_known_first_failure(life);
-    if (!first)
-        first = fr_keep_first_failure(life, first_failure(compiler->builder.call, life, structure_of));
+    fr_call *call = compiler->builder.call;
+    const fr_lifetime *first = check(call, life, structure_of) ? first_failure(call, life, structure_of) : NULL;
     return first ? fr_compile(compiler, first, clock) : FR_NO_VALUE;
 }

@@ -8,7 +8,7 @@
 #include "lifetime/compile.h"
 #include "lifetime/curves.h"
 #include "markov/ladder.h"
-#include "markov/long_run.h"
+#include "markov/stationary.h"
 #include "repair/absorption.h"
 #include "repair/upkeep.h"
 
@@ -121,7 +121,7 @@ fr_lifetime *fr_group_curve(fr_call *call, const fr_repair_plan *plan, bool long
     if (chain.n_states == 1) {
         curve = fr_steady_curve(call, 1, 0, chain.states->exit);
     } else if (long_run) {
-        double *limit = fr_long_run_of(call, &chain);
+        double *limit = fr_stationary(call, &chain);
         if (limit) {
             shares s = shares_of(&chain, limit);
             curve = fr_steady_curve(call, s.up, s.down, s.frequency);
@@ -148,13 +148,12 @@ bool fr_group_chain(fr_call *call, const fr_repair_plan *plan, fr_chain *chain)
     return find_rates(call, plan, true, &r) && explore(call, plan, r, r.repair == 0, chain);
 }
 
-fr_value fr_compile_group(fr_compiler *compiler, const fr_lifetime *life, const fr_repair_plan *plan, fr_value clock)
+const fr_lifetime *fr_group_first_failure(fr_call *call, const fr_lifetime *life, const fr_repair_plan *plan)
 {
-    fr_call *call = compiler->builder.call;
-    const fr_lifetime *first = fr_known_first_failure(life);
+    const fr_lifetime *known = plan->units == 1 ? plan->life : fr_known_first_failure(life);
     rates r;
     fr_chain chain;
-    if (!first && find_rates(call, plan, true, &r) && explore(call, plan, r, true, &chain))
-        first = fr_keep_first_failure(life, fr_absorption(call, &chain));
-    return first ? fr_compile(compiler, first, clock) : FR_NO_VALUE;
+    if (known || !find_rates(call, plan, true, &r) || !explore(call, plan, r, true, &chain))
+        return known;
+    return fr_keep_first_failure(life, fr_absorption(call, &chain));
 }

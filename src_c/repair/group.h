@@ -16,7 +16,7 @@ bool fr_check_first_failure(fr_call *call, const fr_repair_plan *plan);
 /* The chain of any plan whose laws are exponential, as joint.h describes it. */
 bool fr_group_chain(fr_call *call, const fr_repair_plan *plan, fr_chain *chain);
 
-/* The operation `compile` of the node `life` that has this plan: the time to its first failure. */
-fr_value fr_compile_group(fr_compiler *compiler, const fr_lifetime *life, const fr_repair_plan *plan, fr_value clock);
+/* An unrepaired lifetime that is the time to the first failure of `life`, which has this plan and owns the result. */
+const fr_lifetime *fr_group_first_failure(fr_call *call, const fr_lifetime *life, const fr_repair_plan *plan);
 
 #endif

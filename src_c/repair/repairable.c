@@ -40,8 +40,8 @@ static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor
 
 static fr_value compile(fr_compiler *compiler, const fr_lifetime *life, fr_value clock)
 {
-    const fr_repair_plan *plan = life->state;
-    return plan->units == 1 ? fr_compile(compiler, plan->life, clock) : fr_compile_group(compiler, life, plan, clock);
+    const fr_lifetime *first = fr_group_first_failure(compiler->builder.call, life, life->state);
+    return first ? fr_compile(compiler, first, clock) : FR_NO_VALUE;
 }
 
 static const fr_kind repairable_kind = {.compile = compile, .curve = curve, .reduce = reduce};

@@ -1,7 +1,7 @@
 /* The elimination of Grassmann, Taksar and Heyman. States are taken out one by one, and the ways through each become
  * rates between those that remain. Its rate of leaving is the sum of its rates to them, so nothing is subtracted.
  * A state that has no such rate stays, and stands for a set that the chain never leaves. */
-#include "markov/long_run.h"
+#include "markov/stationary.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -64,7 +64,7 @@ static void put_back(const elimination *e, uint32_t root, double *shares, double
         limit[e->list[c]] = row_of(e, e->n)[root] * (shares[c] / sum);
 }
 
-double *fr_long_run_of(fr_call *call, const fr_chain *chain)
+double *fr_stationary(fr_call *call, const fr_chain *chain)
 {
     uint32_t n = chain->n_states;
     elimination e = {n, fr_alloc(call, (size_t)(n + 3) * (n + 1), sizeof(double)), NULL,
