@@ -24,6 +24,21 @@ cdef extern from "fastrel_python.h" nogil:
         FASTREL_AGING_EQUIVALENT
         FASTREL_AGING_NONE
 
+    ctypedef enum fastrel_spares:
+        FASTREL_HOT
+        FASTREL_COLD
+        FASTREL_WARM
+
+    ctypedef enum fastrel_question:
+        FASTREL_AVAILABILITY
+        FASTREL_UNAVAILABILITY
+        FASTREL_FAILURE_FREQUENCY
+        FASTREL_MEAN_AVAILABILITY
+        FASTREL_MEAN_UNAVAILABILITY
+        FASTREL_EXPECTED_FAILURES
+        FASTREL_MEAN_UP_TIME
+        FASTREL_MEAN_DOWN_TIME
+
     ctypedef struct fastrel_lifetime:
         pass
 
@@ -40,6 +55,14 @@ cdef extern from "fastrel_python.h" nogil:
         fastrel_lifetime **dormant
         size_t active
         fastrel_aging aging
+
+    ctypedef struct fastrel_repair_options:
+        size_t units
+        size_t active
+        size_t crews
+        fastrel_spares spares
+        const fastrel_lifetime *dormant
+        double switch_failure
 
     ctypedef struct fastrel_block:
         size_t k
@@ -75,6 +98,17 @@ cdef extern from "fastrel_python.h" nogil:
                                 double time, double level, double *factor, fastrel_error *error)
     fastrel_status fastrel_mref(const fastrel_lifetime *system, size_t n, const int *reduced, const char *on,
                                 double mttf, double *factor, fastrel_error *error)
+
+    fastrel_status fastrel_repairable(const fastrel_lifetime *life, const fastrel_lifetime *repair,
+                                      const fastrel_repair_options *options, fastrel_lifetime **result,
+                                      fastrel_error *error)
+    fastrel_status fastrel_inspected(const fastrel_lifetime *life, const fastrel_lifetime *repair,
+                                     double interval, double first, double coverage,
+                                     fastrel_lifetime **result, fastrel_error *error)
+    fastrel_status fastrel_availability(const fastrel_lifetime *lifetime, fastrel_question question, size_t n,
+                                        const double *times, double *results, fastrel_error *error)
+    fastrel_status fastrel_aref(const fastrel_lifetime *system, size_t n, const int *reduced, const char *on,
+                                double time, double unavailability, double *factor, fastrel_error *error)
 
 # These need the GIL. One of the first two must be called before anything else.
 cdef extern from "fastrel_python.h":

@@ -8,7 +8,8 @@ cdef extern from *:
     static fastrel_functions c_api = {
         sizeof c_api, NULL, NULL, fastrel_version, fastrel_status_text, fastrel_retain, fastrel_release,
         fastrel_law, fastrel_mixture, fastrel_reduce, fastrel_standby, fastrel_system, fastrel_evaluate,
-        fastrel_mttf, fastrel_sref, fastrel_mref, fastrel_formula_law,
+        fastrel_mttf, fastrel_sref, fastrel_mref, fastrel_formula_law, fastrel_repairable, fastrel_inspected,
+        fastrel_availability, fastrel_aref,
     };
     """
     const char *FASTREL_CAPSULE

@@ -69,8 +69,14 @@ def reduced_part(Handle law not None, double factor, str on):
     return own(&call, fr_reduced_part(&call, law.pointer, factor, on.encode(errors="replace")))
 
 
+cdef Handle copies(Handle law, k, n):
+    return system(CompiledStructure(n, [("vote", k, range(n))], 0), [law] * n)
+
+
 def in_series(Handle law not None, double count):
     cdef fr_call call
+    if law.repaired and 0 < count <= 1000:  # as a structure, they can join the chain of a first failure
+        return copies(law, int(count), int(count))
     begin(&call)
     return own(&call, fr_in_series(&call, law.pointer, count))
 
@@ -78,8 +84,7 @@ def in_series(Handle law not None, double count):
 def duplicated(Handle law not None, uint32_t spares):
     cdef fr_call call
     if law.repaired:
-        copies = list(range(spares + 1))
-        return system(CompiledStructure(len(copies), [("vote", 1, copies)], 0), [law] * len(copies))
+        return copies(law, 1, spares + 1)
     begin(&call)
     return own(&call, fr_copies(&call, law.pointer, 1, spares + 1))
 

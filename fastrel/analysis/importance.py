@@ -77,7 +77,7 @@ def importance_table(
 def _at_a_time(
     analysis: Analysis, laws: Sequence[core.Handle], t: float, max_steps: int
 ) -> tuple[float, Array]:
-    """The system's risk; and the measures of `Analysis.importances`, alone and times the chance of failure."""
+    """The system's risk; and the measures of `importances`, alone and times the chance of failure."""
     chances = for_each(laws, lambda law: (law.at(core.SF, t), law.at(core.CDF, t))).reshape(-1, 2)
     risk, measures = analysis.importances(chances, max_steps)
     return risk, np.array([measures.T, measures.T * chances[:, 1]])

@@ -1,9 +1,9 @@
 """The availability of a system's designs at one time, and the factors that match them.
 
-A structure is linear in each part: the unavailability is Q0 + B q, where q is the part's own and B its Birnbaum
-measure. So one pass over the structure serves every design that changes one part, and a factor on one part is a
-search on that part alone, which keeps the digits that the whole system would hide. Where B changes between
-proof tests, q is its average weighted by B.
+A structure is linear in each part: the unavailability is Q0 + B q, where q is the part's own and B its
+Birnbaum measure. So one pass over the structure serves every design that changes one part, and a factor on
+one part is a search on that part alone, which keeps the digits that the whole system would hide. Where B
+changes between proof tests, q is its average weighted by B.
 """
 
 import math
@@ -102,7 +102,7 @@ class Outlook:
         return law is own or core.tests_of(law._handle) == core.tests_of(own._handle)
 
     def _change(self, design: Changes | None) -> tuple[int, Chance, float] | None:
-        """For a design of one part: its position and its chances, and the change in the system's unavailability."""
+        """For a design of one part: its position, its chances, and the rise in the system's risk."""
         if design is None or len(design) != 1:
             return None
         ((position, law),) = design.items()

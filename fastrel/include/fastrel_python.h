@@ -31,6 +31,10 @@ typedef struct fastrel_functions {
     __typeof__(fastrel_sref) *sref;
     __typeof__(fastrel_mref) *mref;
     __typeof__(fastrel_formula_law) *formula_law;
+    __typeof__(fastrel_repairable) *repairable;
+    __typeof__(fastrel_inspected) *inspected;
+    __typeof__(fastrel_availability) *availability;
+    __typeof__(fastrel_aref) *aref;
 } fastrel_functions;
 
 #ifndef FASTREL_FILLING_TABLE
@@ -94,6 +98,10 @@ static inline int fastrel_check(fastrel_status status, const fastrel_error *erro
 #define fastrel_sref (fastrel_table->sref)
 #define fastrel_mref (fastrel_table->mref)
 #define fastrel_formula_law (fastrel_table->formula_law)
+#define fastrel_repairable (fastrel_table->repairable)
+#define fastrel_inspected (fastrel_table->inspected)
+#define fastrel_availability (fastrel_table->availability)
+#define fastrel_aref (fastrel_table->aref)
 
 #endif
 #endif

@@ -153,8 +153,8 @@ class CommonCause:
         part = as_repaired_part(each)
         if part is None or (isinstance(part, Repairable) and part.units > 1):
             raise self._error(
-                "a repaired member must be a single Repairable unit or an Inspected, not a group or a system: "
-                "make each unit a component"
+                "a repaired member must be a single Repairable unit or an Inspected, not a group or a "
+                "system: make each unit a component"
             )
         event = part._reduced(share, "hazard")
         return event if quantity == 1 else InSeries(event, quantity)

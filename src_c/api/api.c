@@ -6,6 +6,10 @@
 
 #include "laws/catalogue.h"
 #include "lifetime/kinds.h"
+#include "repair/factors.h"
+#include "repair/parts.h"
+#include "repair/plant.h"
+#include "repair/questions.h"
 #include "solve/factors.h"
 #include "solve/moments.h"
 #include "solve/queries.h"
@@ -13,7 +17,7 @@
 #include "structure/compile/compile.h"
 
 /* Components and blocks together must be countable in the engine's 32 bits. */
-enum { MOST_ITEMS = INT_MAX };
+enum { MOST_ITEMS = INT_MAX, MOST_UNITS = 1000000 };
 
 const char *fastrel_version(void)
 {
@@ -95,6 +99,13 @@ static fastrel_status number_outcome(fr_call *call, double value, double *result
     return outcome(call, error);
 }
 
+static fastrel_status array_outcome(fr_call *call, size_t n, double *results, fastrel_error *error)
+{
+    for (size_t i = 0; call->status != FASTREL_OK && results && i < n; i++)
+        results[i] = NAN;
+    return outcome(call, error);
+}
+
 /* ---- Laws ---- */
 
 /* Puts named parameters in the order of `type`, or else of `formula`. The values of the others stay as they are. */
@@ -173,11 +184,16 @@ fastrel_status fastrel_reduce(const fastrel_lifetime *law, double factor, const 
 
 /* ---- Standby groups ---- */
 
+static bool is_probability(fr_call *call, double value, const char *name)
+{
+    return (value >= 0 && value <= 1) ||
+           fr_fail(call, FASTREL_INVALID, "%s must be between 0 and 1, not %.15g", name, value);
+}
+
 static bool check_options(fr_call *call, const fastrel_standby_options *options, size_t spares)
 {
-    if (!(options->switch_failure >= 0 && options->switch_failure <= 1))
-        return fr_fail(call, FASTREL_INVALID, "switch_failure must be between 0 and 1, not %.15g",
-                       options->switch_failure);
+    if (!is_probability(call, options->switch_failure, "switch_failure"))
+        return false;
     if (options->switch_failure > 0 && options->switch_life)
         return fr_fail(call, FASTREL_INVALID, "give switch_failure or switch_life, not both");
     if (options->aging != FASTREL_AGING_EQUIVALENT && options->aging != FASTREL_AGING_NONE)
@@ -260,7 +276,7 @@ fastrel_status fastrel_system(size_t n_components, fastrel_lifetime *const *comp
     fr_structure *structure = NULL;
     if (all_given(&call, components, n_components, "components") && listed(&call, blocks, n_blocks, "blocks"))
         structure = compile(&call, n_components, n_blocks, blocks, memory_limit);
-    fr_lifetime *made = structure ? fr_system(&call, structure, components) : NULL;
+    fr_lifetime *made = structure ? fr_plant(&call, structure, components) : NULL;
     fr_structure_release(structure);
     return lifetime_outcome(&call, made, result, error);
 }
@@ -276,9 +292,7 @@ fastrel_status fastrel_evaluate(const fastrel_lifetime *lifetime, fastrel_functi
         fr_fail(&call, FASTREL_INVALID, "there is no function %d", (int)function);
     else if (given(&call, lifetime, "lifetime") && n && given(&call, x, "x") && given(&call, results, "results"))
         fr_evaluate(&call, lifetime, (fr_query)function, n, x, results);
-    for (size_t i = 0; call.status != FASTREL_OK && results && i < n; i++)
-        results[i] = NAN;
-    return outcome(&call, error);
+    return array_outcome(&call, n, results, error);
 }
 
 fastrel_status fastrel_mttf(const fastrel_lifetime *lifetime, double *mttf, fastrel_error *error)
@@ -291,20 +305,30 @@ fastrel_status fastrel_mttf(const fastrel_lifetime *lifetime, double *mttf, fast
     return number_outcome(&call, mean.value, mttf, error);
 }
 
+static bool set_out(fr_call *call, const fr_lifetime *system, size_t n, const int *reduced, const char *on,
+                    fr_reduction *reduction)
+{
+    bool ready = given(call, system, "system") && listed(call, reduced, n, "reduced");
+    for (size_t i = 0; ready && fr_structure_of_plant(system) && i < n; i++)
+        ready = is_component(call, reduced[i], system->n_parts);
+    _Static_assert(_Generic((uint32_t)0, unsigned: 1), "indices are passed on as their unsigned selves");
+    *reduction = (fr_reduction){system, (const uint32_t *)reduced, n, on ? on : "hazard", 0, 0};
+    return ready;
+}
+
 /* The survival factor, or the mean factor if there is no `level`. */
 static fastrel_status solve(const fr_lifetime *system, size_t n, const int *reduced, const char *on, double target,
                             const double *level, double *factor, fastrel_error *error)
 {
     fr_call call;
     fr_begin(&call, NULL, NULL);
-    bool ready = given(&call, system, "system") && listed(&call, reduced, n, "reduced");
-    for (size_t i = 0; ready && fr_structure_of(system) && i < n; i++)
-        ready = is_component(&call, reduced[i], system->n_parts);
-    _Static_assert(_Generic((uint32_t)0, unsigned: 1), "indices are passed on as their unsigned selves");
-    const fr_reduction reduction = {system, (const uint32_t *)reduced, n, on ? on : "hazard", 0, 0};
+    fr_reduction reduction;
+    bool ready = set_out(&call, system, n, reduced, on, &reduction);
     fr_factor found = {.value = NAN};
     if (ready && level && !(*level > 0 && *level < 1))
         fr_fail(&call, FASTREL_INVALID, "level must lie strictly between 0 and 1, not %.15g", *level);
+    else if (ready && system->repaired)
+        fr_first_failure_factors(&call, &reduction, 1, &target, level ? &(double){-log(*level)} : NULL, &found);
     else if (ready && level)
         fr_survival_factors(&call, &reduction, 1, &target, &(double){-log(*level)}, &found);
     else if (ready)
@@ -323,4 +347,72 @@ fastrel_status fastrel_mref(const fastrel_lifetime *system, size_t n, const int 
                             double mttf, double *factor, fastrel_error *error)
 {
     return solve(system, n, reduced, on, mttf, NULL, factor, error);
+}
+
+/* ---- Repair ---- */
+
+static bool check_repair_options(fr_call *call, const fastrel_repair_options *options)
+{
+    if (options->units > MOST_UNITS || options->active > MOST_UNITS)
+        return fr_fail(call, FASTREL_LIMIT, "a repairable part has more than %d units (the limit)", MOST_UNITS);
+    if ((size_t)options->spares > FASTREL_WARM)
+        return fr_fail(call, FASTREL_INVALID, "there are no spares of kind %d", (int)options->spares);
+    if ((options->spares == FASTREL_WARM) != (options->dormant != NULL))
+        return fr_fail(call, FASTREL_INVALID, "give a dormant law for FASTREL_WARM spares, and for no others");
+    return is_probability(call, options->switch_failure, "switch_failure");
+}
+
+fastrel_status fastrel_repairable(const fastrel_lifetime *life, const fastrel_lifetime *repair,
+                                  const fastrel_repair_options *options, fastrel_lifetime **result,
+                                  fastrel_error *error)
+{
+    fr_call call;
+    fr_begin(&call, NULL, NULL);
+    const fastrel_repair_options chosen = options ? *options : (fastrel_repair_options){0};
+    size_t units = chosen.units ? chosen.units : 1;
+    const fr_repair_plan plan = {.life = life,
+                                 .repair = repair,
+                                 .waiting = chosen.spares == FASTREL_HOT ? life : chosen.dormant,
+                                 .units = (uint32_t)units,
+                                 .active = chosen.active ? (uint32_t)chosen.active : 1,
+                                 .crews = (uint32_t)(chosen.crews && chosen.crews < units ? chosen.crews : units),
+                                 .switch_probability = 1 - chosen.switch_failure};
+    bool ready = given(&call, life, "life") && given(&call, repair, "repair") && check_repair_options(&call, &chosen);
+    return lifetime_outcome(&call, ready ? fr_repairable(&call, &plan) : NULL, result, error);
+}
+
+fastrel_status fastrel_inspected(const fastrel_lifetime *life, const fastrel_lifetime *repair, double interval,
+                                 double first, double coverage, fastrel_lifetime **result, fastrel_error *error)
+{
+    fr_call call;
+    fr_begin(&call, NULL, NULL);
+    const fr_test_plan plan = {life, repair, interval, first, coverage};
+    return lifetime_outcome(&call, given(&call, life, "life") ? fr_inspected(&call, &plan) : NULL, result, error);
+}
+
+fastrel_status fastrel_availability(const fastrel_lifetime *lifetime, fastrel_question question, size_t n,
+                                    const double *times, double *results, fastrel_error *error)
+{
+    fr_call call;
+    fr_begin(&call, NULL, NULL);
+    if ((size_t)question > FASTREL_MEAN_DOWN_TIME)
+        fr_fail(&call, FASTREL_INVALID, "there is no question %d", (int)question);
+    else if (given(&call, lifetime, "lifetime") && n && given(&call, times, "times") &&
+             given(&call, results, "results"))
+        fr_answer(&call, lifetime, question, n, times, results);
+    return array_outcome(&call, n, results, error);
+}
+
+fastrel_status fastrel_aref(const fastrel_lifetime *system, size_t n, const int *reduced, const char *on, double time,
+                            double unavailability, double *factor, fastrel_error *error)
+{
+    fr_call call;
+    fr_begin(&call, NULL, NULL);
+    fr_reduction reduction;
+    fr_factor found = {.value = NAN};
+    if (set_out(&call, system, n, reduced, on, &reduction) && is_probability(&call, unavailability, "unavailability"))
+        fr_availability_factor(&call, &reduction, (fr_occasion){time, NULL},
+                               (fr_chance){1 - unavailability, unavailability}, &found);
+    fr_doubt_factor(&call, found.error);
+    return number_outcome(&call, found.value, factor, error);
 }

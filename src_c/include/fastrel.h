@@ -123,18 +123,6 @@ typedef enum fastrel_function {
     FASTREL_PPF = 7  /* the earliest time at which the probability of failure is at or above x */
 } fastrel_function;
 
-/* What is asked of something that is repaired. The means and the count are over the time from 0. */
-typedef enum fastrel_question {
-    FASTREL_AVAILABILITY,
-    FASTREL_UNAVAILABILITY,
-    FASTREL_FAILURE_FREQUENCY,
-    FASTREL_MEAN_AVAILABILITY,
-    FASTREL_MEAN_UNAVAILABILITY,
-    FASTREL_EXPECTED_FAILURES,
-    FASTREL_MEAN_UP_TIME,
-    FASTREL_MEAN_DOWN_TIME
-} fastrel_question;
-
 /* results[i] = function(x[i]), on the calling thread. The two arrays may be the same. */
 FASTREL_API fastrel_status fastrel_evaluate(const fastrel_lifetime *lifetime, fastrel_function function,
                                             size_t n, const double *x, double *results,
@@ -151,6 +139,60 @@ FASTREL_API fastrel_status fastrel_sref(const fastrel_lifetime *system, size_t n
                                         fastrel_error *error);
 FASTREL_API fastrel_status fastrel_mref(const fastrel_lifetime *system, size_t n, const int *reduced,
                                         const char *on, double mttf, double *factor, fastrel_error *error);
+
+/* ---- Repair ----
+ *
+ * A repaired part is a lifetime: the time to its first failure. So is a system that has such parts, with their
+ * repairs going on; its survival and mean need exponential laws. fastrel_reduce acts on a repaired part's life,
+ * or with "repair" multiplies the time that its repairs take. */
+
+typedef enum fastrel_spares {
+    FASTREL_HOT = 0, /* a spare that waits fails as a working unit does */
+    FASTREL_COLD = 1,
+    FASTREL_WARM = 2 /* its life while it waits is `dormant` */
+} fastrel_spares;
+
+/* All zeros, like no options at all, means one unit. Unless the spares are hot, the switch is perfect and each unit
+ * has a crew, the laws must be exponential. */
+typedef struct fastrel_repair_options {
+    size_t units, active; /* it works while `active` of its like units do; 0 means 1 */
+    size_t crews;         /* the most units under repair at once; 0 means all */
+    fastrel_spares spares;
+    const fastrel_lifetime *dormant;
+    double switch_failure; /* the probability that each changeover fails */
+} fastrel_repair_options;
+
+/* A part that is repaired as soon as it fails, and is then as new. */
+FASTREL_API fastrel_status fastrel_repairable(const fastrel_lifetime *life, const fastrel_lifetime *repair,
+                                              const fastrel_repair_options *options, fastrel_lifetime **result,
+                                              fastrel_error *error);
+
+/* A part whose failure stays hidden until a test, at `first` and every `interval` after, finds it with the
+ * probability `coverage`. A `repair` of NULL takes no time. */
+FASTREL_API fastrel_status fastrel_inspected(const fastrel_lifetime *life, const fastrel_lifetime *repair,
+                                             double interval, double first, double coverage,
+                                             fastrel_lifetime **result, fastrel_error *error);
+
+/* The first three are at a time, and the others over the time from 0. */
+typedef enum fastrel_question {
+    FASTREL_AVAILABILITY = 0,
+    FASTREL_UNAVAILABILITY = 1,
+    FASTREL_FAILURE_FREQUENCY = 2,
+    FASTREL_MEAN_AVAILABILITY = 3,
+    FASTREL_MEAN_UNAVAILABILITY = 4,
+    FASTREL_EXPECTED_FAILURES = 5,
+    FASTREL_MEAN_UP_TIME = 6, /* the time up, over the expected failures */
+    FASTREL_MEAN_DOWN_TIME = 7
+} fastrel_question;
+
+/* results[i] = question(times[i]), for any lifetime. A time of infinity is the long run, averaged over the period of
+ * any tests. The two arrays may be the same. */
+FASTREL_API fastrel_status fastrel_availability(const fastrel_lifetime *lifetime, fastrel_question question, size_t n,
+                                                const double *times, double *results, fastrel_error *error);
+
+/* The factor, as in fastrel_mref, with which the system has this `unavailability` at `time`, or in the long run. */
+FASTREL_API fastrel_status fastrel_aref(const fastrel_lifetime *system, size_t n, const int *reduced, const char *on,
+                                        double time, double unavailability, double *factor, fastrel_error *error);
 
 #ifdef __cplusplus
 }

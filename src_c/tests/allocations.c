@@ -15,9 +15,11 @@
 
 enum { WEIBULL, UNIFORM, EXPONENTIAL, MIXED, BETTER, COLD, WARM, SHARING, VOTE, BRIDGED, SPARED, TANGLED, LONG,
        CHANCY, BOUNDED, BY_CDF, BY_HAZARD, BY_DENSITY, VARIED, N };
+enum { UNIT, AGEING, GROUP, TESTED, DRIFTING, CHAINED, PLANT, FASTER, MORTAL, N_KEPT }; /* these are repaired */
 enum { FIRST = 150, SAMPLE = 101, PAIRS = 18 };
 
 static fastrel_lifetime *x[N], *located[PAIRS];
+static fastrel_lifetime *kept[N_KEPT];
 static long live; /* blocks not yet freed */
 static long failures, in_this_call;
 static bool in_child, all;
@@ -62,6 +64,8 @@ static void release_all(const char *last_call)
         fastrel_release(x[i]);
     for (int i = 0; i < PAIRS; i++)
         fastrel_release(located[i]);
+    for (int i = 0; i < N_KEPT; i++)
+        fastrel_release(kept[i]);
     CHECK(live == 0, "%s: %ld blocks leaked", last_call, live);
 }
 
@@ -117,6 +121,32 @@ static void locate(void)
     TRY(fastrel_system, 2 * PAIRS, components, PAIRS + 1, blocks, 0, x + LONG);
 }
 
+static void repair(void)
+{
+    fastrel_lifetime *rate = x[EXPONENTIAL];
+    const fastrel_block series[] = {VOTE(2, 0, 1)}, parallel[] = {VOTE(1, 0, 1)};
+    fastrel_error error;
+    TRY(fastrel_repairable, rate, rate, NULL, kept + UNIT);
+    TRY(fastrel_repairable, x[WEIBULL], rate, &(fastrel_repair_options){.units = 2}, kept + AGEING);
+    TRY(fastrel_repairable, rate, rate, &(fastrel_repair_options){.units = 3, .crews = 1}, kept + GROUP);
+    TRY(fastrel_inspected, rate, rate, 2, 1, 0.9, kept + TESTED);
+    TRY(fastrel_inspected, x[WEIBULL], NULL, sqrt(2), sqrt(2), 1, kept + DRIFTING);
+    TRY(fastrel_system, 2, (fastrel_lifetime *[]){kept[UNIT], kept[GROUP]}, 1, parallel, 0, kept + CHAINED);
+    TRY(fastrel_system, 5, kept, 5, (fastrel_block[])BRIDGE, 0, kept + PLANT);
+    TRY(fastrel_reduce, kept[CHAINED], 0.5, "repair", kept + FASTER);
+    TRY(fastrel_system, 2, (fastrel_lifetime *[]){kept[TESTED], rate}, 1, series, 0, kept + MORTAL);
+
+    double times[] = {0, 3, 500, INFINITY}, results[4], mean;
+    for (int i = 0; i < N_KEPT; i++) {
+        TRY(fastrel_availability, kept[i], FASTREL_FAILURE_FREQUENCY, 4, times, results);
+        TRY(fastrel_availability, kept[i], FASTREL_EXPECTED_FAILURES, 4, times, results);
+    }
+    TRY(fastrel_aref, kept[PLANT], 2, (int[]){UNIT, TESTED}, "repair", INFINITY, 0.2, results);
+    TRY(fastrel_aref, kept[CHAINED], 1, (int[]){1}, "rate", 3, 0.01, results);
+    TRY(fastrel_mttf, kept[CHAINED], &mean);
+    TRY(fastrel_mref, kept[CHAINED], 1, (int[]){0}, NULL, 1.01 * mean, results);
+}
+
 int main(int argc, char **argv)
 {
     all = argc > 1 && strcmp(argv[1], "--all") == 0;
@@ -158,6 +188,7 @@ int main(int argc, char **argv)
     }
     TRY(fastrel_sref, x[BRIDGED], 1, (int[]){WEIBULL}, "shape", 1.9, 0.5, results);
     TRY(fastrel_mref, x[BRIDGED], 1, (int[]){WEIBULL}, "shape", 1.01 * means[BRIDGED], results);
+    repair();
 
     release_all("the end");
     CHECK(failures > N, "only %ld allocations were failed, so they are not wrapped", failures);

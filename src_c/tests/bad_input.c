@@ -153,6 +153,46 @@ static void test_questions(void)
     fastrel_release(system);
 }
 
+static void test_repair(void)
+{
+    typedef fastrel_repair_options plan;
+    fastrel_lifetime *part, *system, *made;
+    const int first[] = {0};
+    double x = 1;
+    OK(fastrel_repairable(unit, unit, &(plan){.units = 2, .crews = 5}, &part, &error));
+    OK(fastrel_system(2, (fastrel_lifetime *[]){part, unit}, 1, (fastrel_block[]){VOTE(2, 0, 1)}, 0, &system, &error));
+
+    REFUSES("NULL", fastrel_repairable, NULL, unit, NULL, &made);
+    REFUSES("NULL", fastrel_repairable, unit, NULL, NULL, &made);
+    REFUSES("NULL", fastrel_repairable, unit, unit, NULL, NULL);
+    REFUSES("repaired", fastrel_repairable, part, unit, NULL, &made);
+    REFUSES("active", fastrel_repairable, unit, unit, &(plan){.active = 2}, &made);
+    REFUSES("dormant", fastrel_repairable, unit, unit, &(plan){.units = 2, .spares = FASTREL_WARM}, &made);
+    REFUSES("dormant", fastrel_repairable, unit, unit, &(plan){.units = 2, .dormant = unit}, &made);
+    REFUSES("kind", fastrel_repairable, unit, unit, &(plan){.spares = (fastrel_spares)3}, &made);
+    REFUSES("switch_failure", fastrel_repairable, unit, unit, &(plan){.switch_failure = NAN}, &made);
+    FAILS(FASTREL_LIMIT, "limit", fastrel_repairable, unit, unit, &(plan){.units = SIZE_MAX}, &made);
+    REFUSES("NULL", fastrel_inspected, NULL, NULL, 1, 1, 1, &made);
+    REFUSES("interval", fastrel_inspected, unit, NULL, 0, 1, 1, &made);
+    REFUSES("coverage", fastrel_inspected, unit, NULL, 1, 1, NAN, &made);
+    REFUSES("repaired", fastrel_standby, 2, (fastrel_lifetime *[]){unit, part}, NULL, &made);
+
+    REFUSES("NULL", fastrel_availability, NULL, FASTREL_AVAILABILITY, 1, &x, &x);
+    REFUSES("NULL", fastrel_availability, part, FASTREL_AVAILABILITY, 1, NULL, &x);
+    REFUSES("NULL", fastrel_availability, part, FASTREL_AVAILABILITY, 1, &x, NULL);
+    REFUSES("question", fastrel_availability, part, (fastrel_question)8, 1, &x, &x);
+    REFUSES("NULL", fastrel_aref, NULL, 1, first, NULL, 1, 0.5, &x);
+    REFUSES("system", fastrel_aref, part, 1, first, NULL, 1, 0.5, &x);
+    REFUSES("at least one", fastrel_aref, system, 0, first, NULL, 1, 0.5, &x);
+    REFUSES("component 2", fastrel_aref, system, 1, (int[]){2}, NULL, 1, 0.5, &x);
+    REFUSES("repaired", fastrel_aref, system, 1, (int[]){1}, "repair", 1, 0.5, &x);
+    REFUSES("theta", fastrel_aref, system, 1, first, "theta", 1, 0.5, &x);
+    REFUSES("time", fastrel_aref, system, 1, first, NULL, NAN, 0.5, &x);
+    REFUSES("unavailability", fastrel_aref, system, 1, first, NULL, 1, 2, &x);
+    fastrel_release(system);
+    fastrel_release(part);
+}
+
 int main(void)
 {
     pair[0] = pair[1] = gap[0] = unit = LAW("exponential", {"rate", 1});
@@ -161,6 +201,7 @@ int main(void)
     test_standby();
     test_systems();
     test_questions();
+    test_repair();
     fastrel_release(unit);
     fastrel_release(fastrel_retain(NULL));
     for (int status = FASTREL_OK; status <= FASTREL_INTERRUPTED; status++)

@@ -194,6 +194,44 @@ static void test_systems_and_factors(void)
     fastrel_release(kept);
 }
 
+static void test_repair(void)
+{
+    fastrel_lifetime *life = LAW("exponential", {"rate", 0.01}), *repair = LAW("exponential", {"rate", 0.1});
+    fastrel_lifetime *rare = LAW("exponential", {"rate", 5e-6}), *unit, *system;
+    const fastrel_repair_options pair = {.units = 2, .spares = FASTREL_COLD, .crews = 1};
+    fastrel_lifetime *parts[2] = {NULL, NULL}, *plant = NULL;
+    fastrel_error error;
+    double down, factor;
+    int failed = fastrel_repairable(life, repair, &pair, &parts[0], &error) ||
+                 fastrel_inspected(rare, NULL, 8760, 8760, 1, &parts[1], &error) ||
+                 fastrel_system(2, parts, 1, &(fastrel_block){2, 2, (int[]){0, 1}}, 0, &plant, &error) ||
+                 fastrel_availability(plant, FASTREL_UNAVAILABILITY, 1, &(double){INFINITY}, &down, &error) ||
+                 fastrel_aref(plant, 1, (int[]){0}, "repair", INFINITY, 0.025, &factor, &error);
+    CHECK(!failed, "%s", error.message);
+    /* The pair has 0, 1 or 2 units down in the ratio 1 : r : r^2. */
+    const double tested = -expm1(-0.0438) / 0.0438, r = 0.1 * factor;
+    CLOSE(down, 1 - tested * 1.1 / 1.11, 1e-10);
+    CLOSE(tested * (1 + r) / (1 + r + r * r), 0.975, 1e-10);
+    CLOSE(mean_of(parts[0]), 1200, 1e-10);
+
+    failed = fastrel_repairable(life, repair, NULL, &unit, &error) ||
+             fastrel_system(2, (fastrel_lifetime *[]){unit, unit}, 1, &(fastrel_block)VOTE(1, 0, 1), 0, &system,
+                            &error) ||
+             fastrel_mref(system, 2, (int[]){0, 1}, "repair", 1150, &factor, &error);
+    CHECK(!failed, "%s", error.message);
+    CLOSE(factor, 0.5, 1e-8);
+    const double q = -expm1(-2.2) / 11, mean = (1 - q / 0.2) / 11;
+    const double expected[] = {1 - q, q, 0.01 * (1 - q), 1 - mean, mean, 0.2 * (1 - mean), 100, mean / (1 - mean) * 100};
+    for (int question = FASTREL_AVAILABILITY; question <= FASTREL_MEAN_DOWN_TIME; question++) {
+        double value = 20;
+        CHECK(!fastrel_availability(unit, question, 1, &value, &value, &error), "%s", error.message);
+        CLOSE(value, expected[question], 1e-10);
+    }
+    fastrel_lifetime *all[] = {life, repair, rare, unit, system, parts[0], parts[1], plant};
+    for (size_t i = 0; i < COUNT(all); i++)
+        fastrel_release(all[i]);
+}
+
 int main(void)
 {
     CHECK(!strcmp(fastrel_version(), FASTREL_VERSION), "%s", fastrel_version());
@@ -204,5 +242,6 @@ int main(void)
     test_mixture_and_reduction();
     test_standby();
     test_systems_and_factors();
+    test_repair();
     return 0;
 }

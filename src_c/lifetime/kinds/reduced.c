@@ -1,9 +1,9 @@
 /* A better part. With the factor on its hazard it is this kind, whose state is the factor. */
 #include <string.h>
 
-#include "lifetime/compile.h"
 #include "lifetime/curves.h"
 #include "lifetime/kinds.h"
+#include "lifetime/values.h"
 
 static const fr_kind reduced_kind;
 
@@ -102,4 +102,15 @@ static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor
     return around(call, life, fr_reduced_part(call, life->parts[0], factor, on));
 }
 
-static const fr_kind reduced_kind = {.compile = compile, .vary = vary, .curve = curve, .reduce = reduce};
+static bool constant_hazard(fr_call *call, const fr_lifetime *life, double *rate)
+{
+    return fr_constant_hazard(call, life->parts[0], rate) && (*rate *= *(const double *)life->state, true);
+}
+
+static const fr_kind reduced_kind = {
+    .compile = compile,
+    .constant_hazard = constant_hazard,
+    .vary = vary,
+    .curve = curve,
+    .reduce = reduce,
+};

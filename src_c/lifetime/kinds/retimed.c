@@ -1,8 +1,8 @@
 /* A lifetime on a faster, slower or later clock. Its state is an fr_retiming. */
 #include "lifetime/breaks.h"
-#include "lifetime/compile.h"
 #include "lifetime/curves.h"
 #include "lifetime/kinds.h"
+#include "lifetime/values.h"
 
 static const fr_kind retimed_kind;
 
@@ -57,6 +57,12 @@ static double time_of_part(const fr_lifetime *life, double time)
     return fr_time_showing(*(const fr_retiming *)life->state, time);
 }
 
+static bool constant_hazard(fr_call *call, const fr_lifetime *life, double *rate)
+{
+    const fr_retiming *by = life->state;
+    return by->shift > 0 || (fr_constant_hazard(call, life->parts[0], rate) && (*rate *= by->factor, true));
+}
+
 /* The same around another part, whose reference it takes over. */
 static fr_lifetime *around(fr_call *call, const fr_lifetime *life, fr_lifetime *part)
 {
@@ -84,6 +90,7 @@ static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor
 static const fr_kind retimed_kind = {
     .compile = compile,
     .time_of_part = time_of_part,
+    .constant_hazard = constant_hazard,
     .vary = vary,
     .curve = curve,
     .reduce = reduce,
