@@ -2,10 +2,15 @@
 #ifndef FR_LAWS_LAW_H
 #define FR_LAWS_LAW_H
 
+#include <float.h>
+
 #include "base/exact.h"
 #include "evaluate/clock.h"
 
 enum { FR_MAX_PARAMETERS = 10 };
+
+/* As a rate of repair, this takes no time at all. */
+#define FR_AT_ONCE DBL_MAX
 
 typedef enum fr_range { FR_POSITIVE, FR_NOT_NEGATIVE, FR_PROBABILITY, FR_FINITE } fr_range;
 
@@ -36,6 +41,8 @@ typedef struct fr_law_type {
     /* Derives the constants from parameters that are each in range. Returns a complaint, or NULL. Optional. */
     const char *(*prepare)(fr_law *law);
     fr_leaf_function run; /* its context is the fr_law */
+    /* With FR_REPAIRED: makes it its long run, and returns a time from which the two agree to 1e-12, or infinity. */
+    double (*settle)(fr_law *law);
 } fr_law_type;
 
 /* What is needed to raise (t - start) / scale to the power `shape` without losing digits. */
@@ -55,6 +62,7 @@ struct fr_law {
     double typical;    /* a time after `start` near which most units fail */
     double plateau;    /* the cumulative hazard at infinity if that is finite, and otherwise 0 */
     bool timeless;     /* its probabilities never change, so `typical` means nothing */
+    bool long_run;     /* it has been settled */
     fr_power power;
     double c[3];       /* other constants, as its formula defines them */
 };

@@ -12,16 +12,31 @@ typedef struct state {
     double ends[2];       /* of its support */
 } state;
 
-static const fr_kind law_kind;
+static const fr_kind law_kind, repaired_law_kind;
 
 const fr_law *fr_law_of(const fr_lifetime *life)
 {
-    return life->kind == &law_kind ? &((const state *)life->state)->varied.law : NULL;
+    bool is_law = life->kind == &law_kind || life->kind == &repaired_law_kind;
+    return is_law ? &((const state *)life->state)->varied.law : NULL;
+}
+
+static double parameter_or(const fr_law *law, const char *name, double otherwise)
+{
+    int parameter = fr_find_parameter(law->type, name);
+    return parameter < 0 ? otherwise : law->p[parameter];
+}
+
+static bool is_downed_by_tests(const fr_law *law)
+{
+    return parameter_or(law, "interval", 0) > 0 &&
+           (parameter_or(law, "gamma", 0) > 0 ||
+            (parameter_or(law, "duration", 0) > 0 && parameter_or(law, "available", 1) == 0));
 }
 
 static fr_lifetime *from_law(fr_call *call, const fr_law *law, int varied_parameter)
 {
-    fr_lifetime *life = fr_new_lifetime(call, &law_kind, sizeof(state), NULL, 0);
+    bool repaired = law->type->flags & FR_REPAIRED;
+    fr_lifetime *life = fr_new_lifetime(call, repaired ? &repaired_law_kind : &law_kind, sizeof(state), NULL, 0);
     if (!life)
         return NULL;
     *(state *)life->state = (state){{*law, varied_parameter}, {law->start, law->typical}, {law->start, law->end}};
@@ -29,7 +44,9 @@ static fr_lifetime *from_law(fr_call *call, const fr_law *law, int varied_parame
     life->timeless = law->timeless;
     life->trend = varied_parameter < 0 ? FR_NO_EFFECT : fr_trend_of(law, varied_parameter);
     life->plateau = law->plateau;
-    life->not_a_lifetime = law->type->flags & FR_REPAIRED ? FR_IS_REPAIRED : NULL;
+    life->not_a_lifetime = repaired ? FR_IS_REPAIRED : NULL;
+    if (repaired && is_downed_by_tests(law))
+        life->no_frequency = "a test can itself take a component down, all at one instant";
     bool has_breaks = law->start > 0 || law->end < INFINITY;
     return fr_keep_if(!has_breaks || fr_set_breaks(call, life, (double[]){law->start, law->end}, 2, 0), life);
 }
@@ -108,4 +125,55 @@ static const fr_kind law_kind = {
     .constant_hazard = constant_hazard,
     .vary = vary,
     .outline = outline,
+};
+
+/* ---- The repaired laws, which are curves ---- */
+
+static fr_lifetime *curve(fr_call *call, const fr_lifetime *life, bool long_run)
+{
+    fr_law law = *fr_law_of(life);
+    if (long_run)
+        law.type->settle(&law);
+    return from_law(call, &law, -1);
+}
+
+static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)
+{
+    bool on_repair = strcmp(on, "repair") == 0;
+    if (!on_repair && fr_is_on_parameter(on))
+        return vary(call, life, on, factor);
+    fr_law law = *fr_law_of(life), reduced;
+    for (int i = 0; i < fr_parameter_count(law.type); i++) {
+        const char *name = law.type->parameters[i].name;
+        bool of_repair = strcmp(name, "repair_rate") == 0;
+        if (of_repair && on_repair && law.p[i] > 0 && law.p[i] < FR_AT_ONCE)
+            law.p[i] = fmin(law.p[i] / factor, FR_AT_ONCE);
+        else if (!of_repair && !on_repair && strstr(name, "rate"))
+            law.p[i] *= factor;
+    }
+    return fr_define_law(call, &reduced, law.type, law.p) ? from_law(call, &reduced, -1) : NULL;
+}
+
+static fr_timetable timetable(const fr_lifetime *life)
+{
+    const fr_law *law = fr_law_of(life);
+    return (fr_timetable){parameter_or(law, "first_test", 0), parameter_or(law, "interval", 0),
+                          .lasting = parameter_or(law, "duration", 0)};
+}
+
+static bool settling(fr_call *call, const fr_lifetime *life, double horizon, double *time)
+{
+    (void)call, (void)horizon;
+    fr_law law = *fr_law_of(life);
+    *time = law.long_run ? 0 : law.type->settle(&law);
+    return true;
+}
+
+static const fr_kind repaired_law_kind = {
+    .compile = compile,
+    .vary = vary,
+    .curve = curve,
+    .reduce = reduce,
+    .timetable = timetable,
+    .settling = settling,
 };
