@@ -1,45 +1,60 @@
-/* The integrals of stage.h. Where a slab of x meets a slab of the stage, both are polynomials, and one rule is enough. */
+/* The integrals of stage.h. Where a slab of x meets one of the stage, both are polynomials, and one rule is enough. */
 #include "numerics/lobatto.h"
 #include "repair/stage.h"
 #include "simd/vector.h"
 #include "standby/changeover.h"
 
-enum { NODES = COUNT(lobatto_nodes) };
+enum { VECTORS = COUNT(lobatto_nodes) / LANES };
+
+#define EACH_VECTOR(i) _Pragma("GCC unroll 8") for (int i = 0; i < VECTORS; i++)
 
 typedef struct sums {
     vd known[2], moments[2][FR_TERMS];
 } sums;
 
-/* The variable of a slab, over an interval that starts at `start` and goes on by `length`. */
-INLINE vd variable(const fr_slab *slab, double start, double length, vd along)
+/* The variable of a slab at the nodes of an interval that starts at `start` and goes on by `length`. */
+INLINE void place(const fr_slab *slab, double start, double length, vd *variable)
 {
     double scale = 2 / (slab->to - slab->from);
-    return mul_add(along, splat(length * scale), splat((start - slab->from) * scale - 1));
+    EACH_VECTOR(i)
+        variable[i] = mul_add(load(lobatto_nodes + i * LANES), splat(length * scale),
+                              splat((start - slab->from) * scale - 1));
+}
+
+/* All the vectors take each coefficient together, so that it is loaded once. */
+INLINE void evaluate(const double *powers, const vd *variable, vd *value)
+{
+    EACH_VECTOR(i) value[i] = splat(powers[FR_LAST_NODE]);
+    for (int k = FR_LAST_NODE - 1; k >= 0; k--)
+        EACH_VECTOR(i) value[i] = mul_add(value[i], variable[i], splat(powers[k]));
 }
 
 /* x goes up from `x`, and y down from `y`. */
 INLINE void add(const fr_slab *of_x, const fr_slab *of_y, double x, double y, double length, bool open, int which,
                 sums *to)
 {
-    for (int i = 0; i < NODES; i += LANES) {
-        vd along = load(lobatto_nodes + i), weight = load(lobatto_weights + i) * length;
-        vd u = variable(of_x, x, length, along), v = variable(of_y, y, -length, along);
-        vd ending = weight * polynomial(of_y->powers[FR_ENDING], FR_TERMS, v);
-        vd lasting = weight * polynomial(of_y->powers[FR_LASTING], FR_TERMS, v);
-        if (!open) {
-            vd value = polynomial(of_x->powers[which], FR_TERMS, u);
-            to->known[FR_ENDING] = mul_add(ending, value, to->known[FR_ENDING]);
-            to->known[FR_LASTING] = mul_add(lasting, value, to->known[FR_LASTING]);
-            continue;
+    vd u[VECTORS], v[VECTORS], ending[VECTORS], lasting[VECTORS], value[VECTORS], next[VECTORS];
+    place(of_x, x, length, u);
+    place(of_y, y, -length, v);
+    evaluate(of_y->powers[FR_ENDING], v, ending);
+    evaluate(of_y->powers[FR_LASTING], v, lasting);
+    if (!open) {
+        evaluate(of_x->powers[which], u, value);
+        EACH_VECTOR(i) {
+            vd weighted = value[i] * (load(lobatto_weights + i * LANES) * length);
+            to->known[FR_ENDING] = mul_add(ending[i], weighted, to->known[FR_ENDING]);
+            to->known[FR_LASTING] = mul_add(lasting[i], weighted, to->known[FR_LASTING]);
         }
-        vd chebyshev = ONE, next = u;
-        for (int k = 0; k < FR_TERMS; k++) {
-            to->moments[FR_ENDING][k] = mul_add(ending, chebyshev, to->moments[FR_ENDING][k]);
-            to->moments[FR_LASTING][k] = mul_add(lasting, chebyshev, to->moments[FR_LASTING][k]);
-            vd after = mul_add(u + u, next, -chebyshev);
-            chebyshev = next, next = after;
-        }
+        return;
     }
+    EACH_VECTOR(i) value[i] = load(lobatto_weights + i * LANES) * length, next[i] = value[i] * u[i];
+    for (int k = 0; k < FR_TERMS; k++) /* Chebyshev's recurrence, on the weights */
+        EACH_VECTOR(i) {
+            to->moments[FR_ENDING][k] = mul_add(ending[i], value[i], to->moments[FR_ENDING][k]);
+            to->moments[FR_LASTING][k] = mul_add(lasting[i], value[i], to->moments[FR_LASTING][k]);
+            vd after = mul_add(u[i] + u[i], next[i], -value[i]);
+            value[i] = next[i], next[i] = after;
+        }
 }
 
 static void fold(const fr_stage *stage, const fr_slabs *slabs, const fr_slab *slab, bool open, int which, fr_time t,
