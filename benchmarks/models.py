@@ -9,6 +9,14 @@ import fastrel as fr
 
 BRIDGE_SHAPES = [1.1, 2.2, 1.9, 0.95, 2.3]
 BRIDGE_SCALES = [1, 0.6, 0.9, 0.7, 0.8]
+# A Weibull life's shape and scale, and a lognormal repair's mu and sigma.
+REPAIRED_PARTS = [
+    (2, 1000, 3, 0.6),
+    (1.5, 1500, 2.5, 0.8),
+    (2.5, 1200, 3.2, 0.5),
+    (1.2, 2000, 2, 1),
+    (3, 800, 3.5, 0.5),
+]
 LINDLEY_SETS = [[1], [2], [1, 2], [2, 3], [1, 2, 3]]
 LEVELS = np.arange(1, 10) / 10
 IMPORT_AND_ONE_SURVIVAL = "import fastrel; fastrel.Weibull(shape=2, scale=1).sf(0.5)"
@@ -30,6 +38,26 @@ def typed_weibull(**parameters):
 def weibull_bridge(law=fr.Weibull):
     laws = weibulls(zip(BRIDGE_SHAPES, BRIDGE_SCALES, strict=True), 1, law)
     return fr.System(fr.bridge(*laws), laws)
+
+
+def repaired_bridge():
+    parts = {
+        i: fr.Repairable(fr.Weibull(shape=shape, scale=scale), fr.Lognormal(mu=mu, sigma=sigma))
+        for i, (shape, scale, mu, sigma) in enumerate(REPAIRED_PARTS, 1)
+    }
+    return fr.System(fr.bridge(*parts), parts)
+
+
+def repaired_pairs(count):
+    """Pairs in series, of unlike exponential parts."""
+    means = np.random.default_rng(0).uniform([1000, 5], [9000, 50], (count, 2)).tolist()
+    parts = {i: fr.Repairable(*(fr.Exponential(mean=mean) for mean in both)) for i, both in enumerate(means)}
+    return fr.System(pairs_in_series(count), parts)
+
+
+def availability_tables(system):
+    study = fr.Study(system)
+    return study.availability(), study.aref()
 
 
 def lindley_study():

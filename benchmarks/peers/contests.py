@@ -18,6 +18,7 @@ from ..models import (
     grid,
     half_must_work,
     lindley_study,
+    repaired_bridge,
     times,
     typed_weibull,
     unlike_weibulls,
@@ -122,6 +123,14 @@ def typed_study(law):
     return lambda: tables(typed_weibull), lambda: tables(law)
 
 
+def unavailability_curve():
+    t = times(1000, 5000)
+    return (
+        lambda: repaired_bridge().unavailability(t, workers=1),
+        lambda: with_repyability.repaired_bridge().point_unavailability(t),
+    )
+
+
 def aralia():
     trees = fault_trees.trees_with_answers()
     return (
@@ -169,6 +178,13 @@ CONTESTS = [
             ("the built-in law", fr.Weibull, 0.5),
             ("the law as an `rv_continuous`", by_hand.scipy_weibull, 1),
         ]
+    ),
+    Contest(
+        "a repaired bridge: build, then its unavailability at 1,000 times",
+        "RePyability",
+        2,
+        unavailability_curve,
+        2e-6,
     ),
     Contest("the 32 Aralia trees with known answers", "SCRAM", 2, aralia, 1e-6),
     Contest("`import fastrel`, then a scalar `sf`", "`import numpy`", 1 / 1.5, start_up),

@@ -6,10 +6,12 @@ import fastrel as fr
 
 from ..models import (
     LOCATED,
+    availability_tables,
     four_tables,
     grid,
     half_must_work,
     pairs_in_series,
+    repaired_pairs,
     times,
     unlike_units,
     weibull_bridge,
@@ -55,6 +57,10 @@ def hot_study(count):
     return study(count, fr.Hot())
 
 
+def availability_study(count):
+    return lambda: availability_tables(repaired_pairs(count))
+
+
 def like_group(count):
     return lambda: fr.Standby([fr.Weibull(shape=2.2, scale=1)] * count)
 
@@ -81,6 +87,12 @@ SIZES = [
     ("their `mttf()`", mean, 1000, 10_000),
     ("their default study: four tables of hot and cold spares", study, 100, 1000),
     ("the same with hot spares alone", hot_study, 100, 1000),
+    (
+        "the same pairs repaired, from nothing: long-run availability and `aref`",
+        availability_study,
+        100,
+        1000,
+    ),
     *((f"`mttf()` with a location for each part: {name}", located_mean(name), 100, 1000) for name in LOCATED),
     ("a cold group of like units", like_group, 3, 30),
     ("a cold group of unlike units", unlike_group, 3, 30),

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ..models import BRIDGE_SCALES, BRIDGE_SHAPES, LEVELS, grid_links
+from ..models import BRIDGE_SCALES, BRIDGE_SHAPES, LEVELS, REPAIRED_PARTS, grid_links
 from .by_hand import factor_of
 
 BRIDGE_EDGES = [("s", 0), ("s", 1), (0, 2), (1, 3), (0, 4), (1, 4), (4, 2), (4, 3), (2, "t"), (3, "t")]
@@ -21,6 +21,20 @@ def bridge(changed=None):
 
     laws = dict(enumerate(map(weibull, BRIDGE_SHAPES, BRIDGE_SCALES)))
     return NonRepairableRBD(BRIDGE_EDGES, laws | (changed or {}))
+
+
+def repaired_bridge():
+    import surpyval
+    from repyability import RepairableRBD
+
+    parts = {
+        i: {
+            "reliability": weibull(shape, scale),
+            "repairability": surpyval.LogNormal.from_params([mu, sigma]),
+        }
+        for i, (shape, scale, mu, sigma) in enumerate(REPAIRED_PARTS)
+    }
+    return RepairableRBD(BRIDGE_EDGES, parts)
 
 
 def cold_group(shape, count):
