@@ -29,7 +29,7 @@ static bool run(fr_call *call, const void *context, const fr_clock *clock, doubl
             hazard[i] = fr_exit_rate(chain, rows[i].shares);
         if (rows[i].coarse && !clock->for_probabilities && !call->integrating)
             fr_doubt(call, "a value far past the underflow of a long chain's survival",
-                     chain->n_states * log(cum_hazard[i]) / cum_hazard[i], 1e-9); /* each doubling loses up to n */
+                     chain->n_states * log1p(rows[i].decay) / rows[i].decay, 1e-9); /* a doubling can lose n */
     }
     free(rows);
     return true;
