@@ -1,12 +1,12 @@
 """Repaired systems, simulated event by event. Nothing here is shared with the library.
 
 A law is a function that draws a time from a `random.Random`. A part yields the times at which it fails and
-works again, by turns and for ever. Parts are independent, so each has its own history.
+works again, by turns, up to `end`. Parts are independent, so each has its own history.
 """
 
 import heapq
 import math
-from itertools import count, takewhile
+from itertools import count
 
 import numpy as np
 
@@ -15,17 +15,17 @@ def never(rng):
     return math.inf
 
 
-def unrepaired(rng, life):
-    yield life(rng)
-    yield math.inf
+def unrepaired(rng, end, life):
+    if (failure := life(rng)) <= end:
+        yield failure
 
 
-def group(rng, life, repair, units=1, active=1, standby="hot", switch=1.0, crews=None):
+def group(rng, end, life, repair, units=1, active=1, standby="hot", switch=1.0, crews=None):
     """A hot spare ages as it waits. Any other begins its life when it takes a place."""
     waiting = {"hot": life, "cold": never}.get(standby, standby)
     placed, spares, queue, mending = list(range(active)), list(range(active, units)), [], []
     due = [(life if unit in placed else waiting)(rng) for unit in range(units)]
-    while (now := min(due)) < math.inf:
+    while (now := min(due)) <= end:
         unit, worked = due.index(now), len(placed) == active
         if unit in mending:
             mending.remove(unit)
@@ -47,22 +47,21 @@ def group(rng, life, repair, units=1, active=1, standby="hot", switch=1.0, crews
             due[mending[-1]] = now + repair(rng)
         if worked != (len(placed) == active):
             yield now
-    yield math.inf
 
 
-def inspected(rng, life, interval, repair=None, first=None, coverage=1.0):
+def inspected(rng, end, life, interval, repair=None, first=None, coverage=1.0):
     tests, now = count(interval if first is None else first, interval), 0.0
-    while True:
-        failure = now + life(rng)
+    while (failure := now + life(rng)) <= end:
         yield failure
         now = next(test for test in tests if test >= failure and rng.random() < coverage)
         now += repair(rng) if repair else 0
-        yield now
+        if now <= end:
+            yield now
 
 
 def history(rng, rule, parts, end):
     """The times up to `end` at which the system fails and works again, by turns."""
-    own = ([(t, i) for t in takewhile(lambda t: t <= end, part(rng))] for i, part in enumerate(parts))
+    own = ([(t, i) for t in part(rng, end)] for i, part in enumerate(parts))
     up, changes = [True] * len(parts), []
     for time, i in heapq.merge(*own):
         up[i] = not up[i]
@@ -78,6 +77,6 @@ def simulate(rng, rule, parts, end, runs):
         changes = history(rng, rule, parts, end)
         failures, repairs = changes[::2], [*changes[1::2], end]
         down_time = sum(b - a for a, b in zip(failures, repairs, strict=False))
-        outcomes.append([len(changes) % 2, down_time / end, sum(t > 0 for t in failures), len(changes) > 0])
+        outcomes.append([len(changes) % 2, down_time / end, len(failures), len(changes) > 0])
     questions = ["unavailability", "mean_unavailability", "expected_failures", "cdf"]
     return dict(zip(questions, np.array(outcomes, float).T, strict=True))
