@@ -1,7 +1,8 @@
 """The states of a system's parts at a time, or over the long run, with repairs going on."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from operator import methodcaller
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ class Occasion:
     """A time; or the long run, as the weighted moments of one period of the tests."""
 
     def __init__(self, system: core.Handle, time: float) -> None:
+        self._time = time
         self.curves, self.tested, self.rule = core.curves_of_parts(system, time)
 
     def moments(self, analysis: core.Analysis, max_steps: int = 0) -> Iterator[Moments]:
@@ -35,18 +37,25 @@ class Occasion:
         step = max(1, BLOCK_CELLS // (8 * len(self.curves)))
         for start in range(0, count, step):
             anchors, offsets, weights = self.rule[:, start : start + step]
-            cum_hazard, hazard = for_each(self.curves, methodcaller("hazards", anchors, offsets)).transpose(
-                1, 2, 0
-            )
-            works, fails = np.exp(-cum_hazard), -np.expm1(-cum_hazard)
+            states = for_each(self.curves, partial(self._states, anchors, offsets))
+            works, fails, frequency = states.transpose(1, 2, 0)
             chances = np.ascontiguousarray(np.stack([works, fails], axis=-1))
             risks, measures = zip(
                 *(analysis.importances(each, max_steps // count) for each in chances), strict=True
             )
-            frequency = (
-                np.where(works > 0, hazard, 0) * works
-            )  # the hazard may be infinite where nothing works
             yield Moments(weights, np.array(risks), fails, frequency, np.transpose(measures, (2, 0, 1)))
+
+    def _states(self, anchors: Array, offsets: Array, curve: core.Handle) -> list[Array]:
+        """A part's availability, unavailability and frequency of failure."""
+        if self._time == math.inf:
+            cum_hazard, hazard = curve.hazards(anchors, offsets)
+            works = np.exp(-cum_hazard)
+            return [works, -np.expm1(-cum_hazard), np.where(works > 0, hazard, 0) * works]
+        states = np.full((3, 1), math.nan)
+        questions = (core.AVAILABILITY, core.UNAVAILABILITY, core.FAILURE_FREQUENCY)
+        for row, question in enumerate(questions[: 2 + curve.has_frequency]):
+            core.answer(curve, question, anchors, states[row])
+        return list(states)
 
 
 def for_each(laws: Sequence[core.Handle], evaluate: Callable[[core.Handle], object]) -> Array:

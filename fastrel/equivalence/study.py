@@ -557,7 +557,7 @@ class Study:
         else:
             chances[:] = self._for_designs(
                 lambda design: np.transpose([design.availability(times), design.unavailability(times)]),
-                chances[0],
+                chances[0].copy(),
             )
         up, down = chances.reshape(-1, 2).T.copy()
         return {

@@ -42,6 +42,7 @@ bool fr_chance_on(fr_call *call, const fr_lifetime *life, fr_occasion on, fr_cha
         return false;
     *error = curve->accuracy.error;
     fr_doubt(call, "an availability", *error, 1e-9);
+    call->integrating = on.rule != NULL;
     if (on.rule || on.time < INFINITY)
         return weigh(call, curve, on.rule ? on.rule : &(fr_rule){1, &on.time, NULL, &(double){1}}, chance);
     fr_totals rates;

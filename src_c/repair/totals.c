@@ -2,6 +2,7 @@
 
 #include <float.h>
 
+#include "laws/test_times.h"
 #include "lifetime/breaks.h"
 #include "lifetime/values.h"
 
@@ -30,12 +31,6 @@ static bool integrand(fr_call *call, void *context, fr_nodes *nodes)
     return true;
 }
 
-static fr_time after(fr_time time, double length)
-{
-    fr_exact sum = fr_exact_sum(time.anchor, length), whole = fr_exact_sum(sum.high, sum.low + time.offset);
-    return (fr_time){whole.high, whole.low};
-}
-
 static double next_break(const fr_breaks *breaks, fr_time time)
 {
     size_t i = fr_breaks_before(breaks, time.anchor);
@@ -50,14 +45,14 @@ static bool add_piece(fr_call *call, fr_integrator *by, const fr_breaks *breaks,
     /* Failures may come in narrow peaks, one to a cycle, which widen as they go on. */
     double cycle = at->anchor < schedule->steady ? fr_max(schedule->cycle, at->anchor / 32) : INFINITY;
     fr_time from = *at, a_break = {next_break(breaks, from), 0}, test = fr_next_test(schedule, from);
-    *at = fr_time_between(end, from) > 1.25 * cycle ? after(from, cycle) : end;
+    *at = fr_time_between(end, from) > 1.25 * cycle ? fr_moved(from, cycle) : end;
     *at = fr_time_between(test, *at) < 0 ? test : *at;
     bool to_a_break = fr_time_between(a_break, *at) <= 0;
     *at = to_a_break ? a_break : *at;
 
     /* The last node must not round to the far side of a test. */
     double length = fr_time_between(*at, from) * (to_a_break ? 0.5 : 1 - 4 * DBL_EPSILON);
-    fr_time before = after(from, -length), knots[FINE_KNOTS];
+    fr_time before = fr_moved(from, -length), knots[FINE_KNOTS];
     bool smooth = before.anchor >= 0 && next_break(breaks, before) > from.anchor &&
                   fr_time_between(fr_next_test(schedule, before), from) > 0;
     double nearest = smooth ? INFINITY : NEAREST * fr_min(length, fr_max(from.anchor, by->curve->typical));
@@ -77,7 +72,7 @@ static bool add_stretch(fr_call *call, fr_integrator *by, fr_time at, double len
     q->integrand = integrand, q->context = by, q->n_integrands = 2 + by->with_failures, q->tolerance = TOLERANCE;
     q->panels_only = fine;
     const fr_breaks *breaks = fr_breaks_of(call, by->curve);
-    for (fr_time end = after(at, length); breaks && fr_time_between(end, at) > 0;) {
+    for (fr_time end = fr_moved(at, length); breaks && fr_time_between(end, at) > 0;) {
         fr_clear_sides(q);
         while (fr_time_between(end, at) > 0 && (fine || q->n_sides < SIDES_AT_ONCE))
             if (!add_piece(call, by, breaks, &at, end, fine))
@@ -105,7 +100,7 @@ static bool add_stretch(fr_call *call, fr_integrator *by, fr_time at, double len
 static bool add_periods(fr_call *call, fr_integrator *by, double from, double first, double count, fr_totals *sum)
 {
     double period = by->schedule->period, product = first * period;
-    fr_time start = after((fr_time){product, fma(first, period, -product)}, from);
+    fr_time start = fr_moved((fr_time){product, fma(first, period, -product)}, from);
     return add_stretch(call, by, start, count * period, false, sum);
 }
 

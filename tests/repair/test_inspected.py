@@ -111,8 +111,16 @@ def test_a_life_of_very_many_intervals(unit, shape, tests):
     """The sum of survival over the tests is the mean, half a term, and a series in Riemann's zeta."""
     with mp.workdps(50):
         up = tests * mp.gamma(1 + 1 / mp.mpf(shape))
-        terms = ((-1) ** k / mp.factorial(k) * mp.zeta(-shape * k) / tests ** (shape * k) for k in range(1, 3))
-        terms = [*terms, *((-mp.mpf(tests) ** -shape) ** k / mp.factorial(k) * mp.zeta(-shape * k) for k in range(3, 20))]
+        terms = (
+            (-1) ** k / mp.factorial(k) * mp.zeta(-shape * k) / tests ** (shape * k) for k in range(1, 3)
+        )
+        terms = [
+            *terms,
+            *(
+                (-(mp.mpf(tests) ** -shape)) ** k / mp.factorial(k) * mp.zeta(-shape * k)
+                for k in range(3, 20)
+            ),
+        ]
         idle = 0.5 + mp.fsum(terms)
     part = fr.Inspected(fr.Weibull(shape=shape, scale=tests * unit), unit)
     assert_allclose(part.unavailability(), float(idle / (up + idle)), rtol=1e-9)
@@ -147,7 +155,9 @@ def test_long_run_means_are_those_of_one_cycle(case):
         tests = np.exp(-((np.maximum(10.0 * np.arange(100000) - location, 0) / scale) ** shape)).sum()
     length = 10 * (tests + 1 / 0.6 - 1)
     part = fr.Inspected(life, 10, repair, first=3, coverage=0.6)
-    assert_allclose(answers(part, math.inf), np.array([life.mean(), length - life.mean(), 1]) / length, rtol=1e-9)
+    assert_allclose(
+        answers(part, math.inf), np.array([life.mean(), length - life.mean(), 1]) / length, rtol=1e-9
+    )
 
 
 def test_the_instant_of_a_test_is_before_it_despite_rounding():
@@ -191,7 +201,10 @@ def test_alone_it_is_its_life():
         ({"first": -1}, "first must be finite and zero or more"),
         ({"coverage": 1.5}, "coverage must lie between 0 and 1"),
         ({"life": fr.Fixed(reliability=0)}, "life must last some time"),
-        ({"repair": fr.Inspected(fr.Exponential(rate=1), 1)}, "repair must be a lifetime that is not repaired"),
+        (
+            {"repair": fr.Inspected(fr.Exponential(rate=1), 1)},
+            "repair must be a lifetime that is not repaired",
+        ),
     ],
 )
 def test_bad_arguments(arguments, message):
@@ -231,7 +244,9 @@ def test_the_questions_on_a_tree():
     assert_allclose(answers(glm, 7), [glm.sf(7), glm.cdf(7), 1e-3 * glm.sf(7)], rtol=1e-14)
     tested = fr.System("a", laws.PeriodicTest(rate=0.01, interval=10, first_test=35))
     assert_allclose(tested.availability(), -math.expm1(-0.1) / 0.1, rtol=1e-12)
-    assert_allclose(tested.mean_availability(55), -(math.expm1(-0.35) + 2 * math.expm1(-0.1)) / 0.55, rtol=1e-12)
+    assert_allclose(
+        tested.mean_availability(55), -(math.expm1(-0.35) + 2 * math.expm1(-0.1)) / 0.55, rtol=1e-12
+    )
     general = fr.System("a", laws.Inspected(**GENERAL))
     assert_allclose(general.failure_frequency([37.5, 39]), [0.2, 0.01] * general.sf([37.5, 39]), rtol=1e-14)
     with pytest.raises(fr.ModelError, match="needs a lifetime"):
