@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 __all__ = ["load", "save"]
 
 
-def load(path: str | os.PathLike[str], *, structure: str | None = None) -> "Study":
+def load(path: str | os.PathLike[str], *, structure: str | None = None, repair: bool = False) -> "Study":
     """Read a model file, a parts sheet or an Open-PSA file as a study.
 
     Parameters
@@ -20,6 +20,8 @@ def load(path: str | os.PathLike[str], *, structure: str | None = None) -> "Stud
     structure : str, optional
         For a sheet, an expression such as "series(parallel(a, b), *)", in which * stands for the
         parts that are not named. By default all are in series.
+    repair : bool, default False
+        Whether to use a sheet's columns of repair times and test intervals, such as MTTR. It must have one.
 
     Returns
     -------
@@ -35,10 +37,14 @@ def load(path: str | os.PathLike[str], *, structure: str | None = None) -> "Stud
     >>> round(system.mttf(), 3), system.time_unit
     (200.0, 'hours')
     """
+    from fastrel._errors import ModelError
     from fastrel.io.loading import read_study
+    from fastrel.io.sheets.parts.upkeep import RepairColumns
     from fastrel.io.source import Source
 
-    return read_study([Source(path)], structure)
+    if repair not in (True, False):
+        raise ModelError(f"repair must be True or False, not {repair!r:.60}")
+    return read_study([Source(path)], structure, None, RepairColumns(use=repair, require=repair))
 
 
 def save(x: "Study | System", path: str | os.PathLike[str]) -> None:

@@ -12,7 +12,17 @@ from typing import Any, NamedTuple
 from fastrel._checks import suggestion
 from fastrel._errors import ModelError
 from fastrel.io.spelling import Spellings, find_parameter
-from fastrel.lifetimes import Duplicated, Exponential, Fixed, InSeries, Law, Lifetime, Standby
+from fastrel.lifetimes import (
+    Duplicated,
+    Exponential,
+    Fixed,
+    InSeries,
+    Inspected,
+    Law,
+    Lifetime,
+    Repairable,
+    Standby,
+)
 from fastrel.lifetimes.derived import one_part
 from fastrel.structure.names import unknown_component
 from fastrel.system import System
@@ -21,6 +31,8 @@ ONE_OF = (Exponential, Fixed)  # their parameters are ways to say the same thing
 
 # The argument that holds the units of a group. A path may leave it out.
 _UNITS: dict[type, str] = {Standby: "units", Duplicated: "law", InSeries: "law"}
+_UNITS |= {Repairable: "life", Inspected: "life"}
+_UNSET_NUMBERS = ("crews", "first")  # these can be set although they are None
 _WORD = re.compile(r"([^.\[]*)(?:\[ *([0-9]{1,9}) *\] *)?(?:\.(.*))?", re.DOTALL)  # with any index and rest
 _INDEX = re.compile(r" *([0-9]{1,9}) *(?:\.(.*))?", re.DOTALL)
 _MOST_LISTED, _MOST_SUGGESTED = 12, 1000
@@ -239,9 +251,10 @@ def _arguments(x: Lifetime) -> dict[str, Any]:
     if x._kind is None or isinstance(x, System):
         return {}
     return {
-        name: value
+        name: 0.0 if value is None else value
         for name, value in x._arguments().items()
-        if isinstance(value[0] if isinstance(value, tuple) else value, Lifetime | int | float)
+        if name in _UNSET_NUMBERS
+        or isinstance(value[0] if isinstance(value, tuple) else value, Lifetime | int | float)
     }
 
 

@@ -49,11 +49,11 @@ static bool add_ages(fr_call *call, const fr_cycle *c, bool repaired, fr_time st
         (repaired && !fr_hazards(call, c->repair, n, anchors, offsets, of_repair, NULL)))
         return false;
     for (size_t i = 0; i < n; i++) {
-        double lasting = exp(-cum_hazard[i]), density = lasting > 0 ? hazard[i] * lasting : 0, *sum = sums[i];
-        sum[FR_FAILING] += weight * density * c->interval;
+        double lasting = exp(-cum_hazard[i]), rate = lasting > 0 ? hazard[i] : 0, *sum = sums[i];
+        sum[FR_FAILING] += weight * (rate * c->interval * lasting);
         sum[FR_REPAIRING] += weight * exp(-of_repair[i]);
         if (repaired && c->rate > 0) {
-            sum[FR_WORKING] += weight * density / c->rate;
+            sum[FR_WORKING] += weight * (rate / c->rate * lasting);
         } else if (lasting > 0) {
             sum[FR_WORKING] += weight * lasting * -expm1(fr_min(cum_hazard[i] - of_repair[i], 0));
             sum[FR_CANCELLED] += repaired ? weight * lasting * -expm1(-of_repair[i]) : 0;
@@ -92,6 +92,7 @@ static bool try_run(fr_call *call, const fr_cycle *c, const fr_sampler *sampler,
         return false;
     *left = at[FR_TERMS - 1][FR_REPAIRING] + at[FR_TERMS - 1][FR_WORKING];
     double noise = c->whole->accuracy.error;
+    double faint = fr_max(1e-300 * fr_max(1 / c->rate, c->interval), FR_NEGLIGIBLE); /* a hazard may underflow */
     run->rough = false;
     for (int which = 0; which < FR_PHASES; which++) {
         double values[FR_TERMS], least = INFINITY, most = 0, cancelled = 0;
@@ -102,9 +103,8 @@ static bool try_run(fr_call *call, const fr_cycle *c, const fr_sampler *sampler,
         }
         double error = fr_interpolate(sampler, values, which < FR_ENDED ? run->smooth.powers[which] : unused);
         /* A value far below 1 has the relative error of its logarithm. */
-        double depth = 1 + fabs(log(most + FR_NEGLIGIBLE)) / 30, floor = (noise + 1e-14) * cancelled;
-        run->rough |= !(error <= depth * ((TOLERANCE + noise) * least + floor) + FR_NEGLIGIBLE) || most == INFINITY ||
-                      most > 1e3 * least + 1e3 * floor + FR_NEGLIGIBLE;
+        double depth = 1 + fabs(log(most + faint)) / 30, vague = (noise + 1e-14) * cancelled + faint;
+        run->rough |= !(error <= depth * ((TOLERANCE + noise) * least + vague) && most <= 1e3 * (least + vague));
     }
     return true;
 }

@@ -45,5 +45,7 @@ def chain(t: float, **p: float) -> tuple[Any, Any]:
         test[1, :] = mp.matrix([[0, 1 - found, found]])
         periods, since = divmod(t - p["first_test"], p["interval"])
         period = test * flow(rate, p["interval"] - p["duration"])
-        state = flow(rate, p["first_test"]) * period ** int(periods) * test * flow(rate, since - p["duration"])
+        state = (
+            flow(rate, p["first_test"]) * period ** int(periods) * test * flow(rate, since - p["duration"])
+        )
         return state[0, 0], state[0, 1] + state[0, 2]

@@ -19,10 +19,12 @@ from fastrel.equivalence.sets import check_set
 from fastrel.io.model.document import Document, Keys
 from fastrel.io.sheets.parts import read_parts
 from fastrel.io.sheets.parts.law_columns import built_in_kind
+from fastrel.io.sheets.parts.upkeep import RepairColumns
 from fastrel.io.source import Source
 from fastrel.io.spelling import as_written, find_name, find_parameter, first_mentioned
 from fastrel.lifetimes import KINDS, Lifetime
 from fastrel.lifetimes.formula import FormulaLaw, define_law
+from fastrel.lifetimes.repair import RepairedPart
 from fastrel.structure import CommonCause, Structure
 from fastrel.structure.expression import StructureExpression
 from fastrel.structure.names import unknown_component
@@ -34,12 +36,14 @@ FORMAT = 1
 _SYSTEM_KEYS = ("structure", "components", "common_cause", "time_unit")
 _STUDY_KEYS = ("improve", "reduce", "levels", "fractile_scale", "methods", "on")
 _LIFETIME_KEYS = ("of", "law", "laws", "units", "dormant")  # `switch` may also be a probability
+# Kinds that are easily taken for one another: the laws of fault trees, and the repaired parts.
+_TWINS = {"repairable": "repaired", "inspected": "proof_tested", "periodic_test": "proof_tested"}
 _DEFINITION_KEYS = tuple(inspect.signature(define_law).parameters)
 _signature: Callable[[type], inspect.Signature] = functools.cache(inspect.signature)
 
 
-def read_model_file(document: Document) -> Study:
-    return _Reader(document).study()
+def read_model_file(document: Document, repairs: RepairColumns) -> Study:
+    return _Reader(document, repairs).study()
 
 
 def parameters(cls: type) -> dict[str, inspect.Parameter]:
@@ -56,8 +60,8 @@ def parameter_keys(cls: type[FormulaLaw]) -> dict[str, str]:
 
 
 class _Reader:
-    def __init__(self, document: Document) -> None:
-        self._document = document
+    def __init__(self, document: Document, repairs: RepairColumns) -> None:
+        self._document, self._repairs = document, repairs
         self._error = document.error
         self._built: dict[tuple[str, str | None], Lifetime] = {}  # equal standby groups are convolved once
         self._unit: str | None = None  # of the system that is being read: any sheet inside is converted to it
@@ -68,9 +72,14 @@ class _Reader:
         tree = self._document.tree
         if isinstance(tree, dict) and tree.get("format") is not None:  # a newer format may have other keys
             self._check_format(tree["format"])
-        tree = self._table((), tree, ("format", *_SYSTEM_KEYS, "laws", "study"))
+        tree = self._table((), tree, ("format", *_SYSTEM_KEYS, "repair", "laws", "study"))
+        if not isinstance(repair := tree.get("repair", False), bool):
+            raise self._error(("repair",), f"must be true or false, not {repair!r:.60}")
+        self._repairs.use |= repair
         self._define_laws(tree.get("laws", {}))
         system = self._system((), tree)
+        if complaint := RepairColumns(require=repair, found=self._repairs.found).complaint():
+            raise self._error(("repair",), complaint)
         self._unit = system.time_unit
         given = self._table(("study",), tree.get("study", {}), _STUDY_KEYS)
         readers: dict[str, Callable[[Keys, Any], Any]] = {
@@ -152,9 +161,8 @@ class _Reader:
         expression = self._parsed(keys, StructureExpression, str(text))
         laws: Lifetime | dict[str, Lifetime]
         if isinstance(given, str):
-            structure, laws, unit = read_parts(
-                self._sheet((*keys, "components"), given), expression, self._unit, self._defined
-            )
+            sheet = self._sheet((*keys, "components"), given)
+            structure, laws, unit = read_parts(sheet, expression, self._unit, self._defined, self._repairs)
         else:
             listed = given if isinstance(given, dict) and not _is_lifetime(given) else None
             structure = self._parsed(keys, expression.structure, listed)
@@ -185,7 +193,7 @@ class _Reader:
                 cause = str(unknown_component(name, missing or names))
                 if any(other.startswith(name + ".") for other in missing):
                     cause += " (a name that has a dot must be quoted)"
-                elif name in (*_SYSTEM_KEYS, "format", "laws", *_STUDY_KEYS):
+                elif name in (*_SYSTEM_KEYS, "format", "repair", "laws", *_STUDY_KEYS):
                     cause += " (a key belongs to the last [table] above it)"
                 elif missing and not suggestion(name, missing):
                     cause += f", and its component {missing[0]!r:.60} has no law"
@@ -219,6 +227,12 @@ class _Reader:
         cls = self._choose(keys, given, "law", self._kinds)
         if issubclass(cls, FormulaLaw):
             return self._defined_law(keys, cls, given)
+        if cls._kind in _TWINS and "life" in given:
+            cause = f"{cls._kind!r} takes only constant rates; a part with a life is {_TWINS[cls._kind]!r}"
+            raise self._error((*keys, "law"), cause)
+        if issubclass(cls, RepairedPart) and "life" not in given:
+            example = '{ law = "exponential", rate = 0.1 }'
+            raise self._error(keys, f"the key 'life' is missing; it holds a lifetime such as {example}")
         table = self._table(keys, given, ("law", *(_SYSTEM_KEYS if cls is System else parameters(cls))))
         del table["law"]
         return self._system(keys, table) if cls is System else self._build(keys, cls, table)
@@ -259,8 +273,9 @@ class _Reader:
         """An instance of `cls` from the keys of `table`, which are known to it, and any ready `arguments`."""
         known = parameters(cls)
         self._require(keys, table | arguments, [key for key, p in known.items() if p.default is p.empty])
+        read = self._value_of_part if issubclass(cls, RepairedPart) else self._value
         for key, given in table.items():
-            arguments[known[key].name] = self._value((*keys, key), key, given)
+            arguments[known[key].name] = read((*keys, key), key, given)
         try:
             return cls(**arguments)
         except ModelError as error:
@@ -278,6 +293,11 @@ class _Reader:
         if isinstance(given, list) and key not in ("of", "law"):
             return self._each(keys, given, one)
         return one(keys, given)
+
+    def _value_of_part(self, keys: Keys, key: str, given: Any) -> Any:
+        """The same for a repaired part, whose `units` and `switch` are numbers."""
+        is_lifetime = key in ("life", "repair") or (key == "standby" and not isinstance(given, str))
+        return self._lifetime(keys, given) if is_lifetime else self._plain(keys, given)
 
     def _plain(self, keys: Keys, given: Any) -> Any:
         if isinstance(given, dict):  # it would pass for the list of its keys

@@ -2,7 +2,7 @@
 
 `finding` finds the list in its file, `rows` its parts and `columns` what is said of them. Then `law_columns`
 gives each row its law, `cell_units` gives each number its unit, and `components` puts them together.
-`defined_laws` reads the rows whose laws come from the model file.
+`defined_laws` reads the rows whose laws come from the model file, and `upkeep` the repairs and tests.
 """
 
 import decimal
@@ -20,6 +20,7 @@ from fastrel.io.sheets.parts.finding import find_table
 from fastrel.io.sheets.parts.law_columns import Form, Forms, mark_law_column
 from fastrel.io.sheets.parts.rows import Line, Lines
 from fastrel.io.sheets.parts.shared_cells import check_shared_cells
+from fastrel.io.sheets.parts.upkeep import RepairColumns, Upkeep, mark_upkeep
 from fastrel.io.source import Source
 from fastrel.io.spelling import Spellings
 from fastrel.lifetimes import Lifetime
@@ -43,12 +44,14 @@ def read_parts(
     expression: StructureExpression,
     time_unit: str | None,
     defined: Mapping[str, type[FormulaLaw]],
+    repairs: RepairColumns,
 ) -> Parts:
     """The structure of `expression` and the lifetimes of its parts, in `time_unit` if one is given."""
     names = Spellings(expression.names)
     table = find_table(source, names, expression.has_rest)
     sheet = table.sheet
     mark_law_column(table, defined)
+    mark_upkeep(table, [name for law in defined.values() for name in law._names], repairs)
     defined_rows = DefinedRows(table, defined)
     parts = Lines(table, names, expression.has_rest)
     rows = [line.row for line in parts.lines]
@@ -61,8 +64,13 @@ def read_parts(
     forms = Forms(sheet, columns, defined)
     lines = [(line, ready.get(line.row.number) or forms.of(line.row)) for line in parts.lines]
 
-    units = Units(sheet, columns, ((line.row, form.dimensions) for line, form in lines), time_unit)
-    if ready and (others := units.converted()):
+    upkeep = Upkeep(sheet, columns)
+    cells = [(line.row, form.dimensions) for line, form in lines]
+    units = of_lives = Units(sheet, columns, cells, time_unit)
+    if columns.upkeep:
+        cells += [(row, dimensions) for row in rows for dimensions in upkeep.dimensions(row)]
+        units = Units(sheet, columns, cells, time_unit)
+    if ready and (others := (of_lives if time_unit else units).converted()):
         raise sheet.error(
             min(ready),
             columns.law or 0,
@@ -70,7 +78,7 @@ def read_parts(
             f"{PLAIN}; give the sheet and the model one unit",
         )
     numbers = {line.row.number for line in parts.lines}
-    units.check_remarks(
+    of_lives.check_remarks(
         [*sheet.titles, *(row for row in table.rows if row.number not in numbers)],
         ((line.row, column) for line, form in lines for column in form.columns.get("rate", ())),
     )
@@ -79,7 +87,7 @@ def read_parts(
     for line, form in lines:
         by_name[line.name].append((line, form))
     check_shared_cells(sheet, columns, parts)
-    lifetimes = Lifetimes(sheet, columns, units, parts.column)
+    lifetimes = Lifetimes(sheet, columns, units, parts.column, upkeep)
     with decimal.localcontext(_ARITHMETIC):
         lifetimes.look_ahead(lines)
         laws = {name: lifetimes.of(own) for name, own in by_name.items()}

@@ -132,5 +132,6 @@ class Units:
         if not beside and column not in self._assumed:
             self._assumed.add(column)
             place = self._sheet.place(row.number, column)
-            warn(f"{place}: no unit is given, so time is taken to be in {unit.base}, as in the other rows")
+            others = "elsewhere in the sheet" if self._columns.upkeep else "in the other rows"
+            warn(f"{place}: no unit is given, so time is taken to be in {unit.base}, as {others}")
         return unit

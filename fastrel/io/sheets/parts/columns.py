@@ -67,7 +67,12 @@ class Columns:
         self._check_repeats()
         self._plant_units: set[int] = set()
         self.units = {column: self._unit_columns(column) for column in self.parameters}
+        self.upkeep = table.columns("upkeep")
+        self.units |= {column: self._upkeep_unit_columns(column) for column in self.upkeep}
         self._used = {name, *self.parameters, *self.quantities, *table.columns("law", "mode")}
+        self._used |= {
+            each for each in self.upkeep if headers[each].is_clear and headers[each].word != "diagnostic"
+        }
         for column in range(len(headers)):
             if column not in self._used and (cause := self._refusal(column)):
                 raise self._sheet.error(self._sheet.header_row, column, f"{cause}, or {SKIP}")
@@ -126,6 +131,16 @@ class Columns:
         if header.word in ("rate", "mean", "scale", "eta") and not (found or header.unit):
             found = [each for each in range(len(self.headers)) if self._is_unknown_unit(each, header.word)]
         return list(dict.fromkeys(found))
+
+    def _upkeep_unit_columns(self, column: int) -> list[int]:
+        """Only its own, or the next: a life in years does not make a repair time one in years."""
+        header, beside = self.headers[column], column + 1
+        found = [each for each in self._table.columns("unit") if self.headers[each].word == header.word]
+        if found or header.unit or self.headers[beside : beside + 1] not in ([Header()], [Header("unit")]):
+            return found
+        units = [] if self._sheet.headers[beside].startswith("#") else map(read_unit, self._words(beside))
+        fitting = [unit is not None and (header.word == "repair_rate" or not unit.is_rate) for unit in units]
+        return [beside] if any(fitting) else []
 
     def _gives_units(self, column: int) -> bool:
         """Not so a Unit that counts pieces, nor one that says something else where no time lacks a unit."""

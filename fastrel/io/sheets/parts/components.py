@@ -15,6 +15,7 @@ from fastrel.io.sheets.parts.columns import SKIP, Columns, is_blank
 from fastrel.io.sheets.parts.headers import LAW_CLASSES
 from fastrel.io.sheets.parts.law_columns import OWN_CLOCK, Form, parameter_of
 from fastrel.io.sheets.parts.rows import Line
+from fastrel.io.sheets.parts.upkeep import Plan, Upkeep
 from fastrel.io.sheets.sheet import Sheet
 from fastrel.io.spelling import first_mentioned
 from fastrel.lifetimes import Exponential, InSeries, Lifetime, Reduced
@@ -31,8 +32,9 @@ _RANGE = re.compile(r"([A-Z]{1,4})(\d{1,6})(?:(?:-|–|~|\.\.\.?)\1(\d{1,6}))?")
 class Lifetimes:
     """Builds the lifetimes of a sheet's components, whose names are in the column `name`."""
 
-    def __init__(self, sheet: Sheet, columns: Columns, units: Units, name: int) -> None:
+    def __init__(self, sheet: Sheet, columns: Columns, units: Units, name: int, upkeep: Upkeep) -> None:
         self._sheet, self._columns, self._units, self._name = sheet, columns, units, name
+        self._upkeep = upkeep
         self._said: set[str] = set()
         self._means_are_rounded = False
 
@@ -59,12 +61,7 @@ class Lifetimes:
             rows[line.mode] = line.row.number
         quantity = self._quantity([line for line, _ in lines])
         laws = {line.mode: self._law(line.row, form, quantity) for line, form in lines}
-        law = laws[first.mode]
-        if len(laws) > 1:
-            rates = [each.rate for each in laws.values() if isinstance(each, Exponential)]
-            law = (
-                Exponential(rate=math.fsum(rates)) if len(rates) == len(laws) else System(series(laws), laws)
-            )
+        law = self._maintained([line for line, _ in lines], laws) if quantity else _competing(laws)
         try:
             return law if quantity == 1 else InSeries(law, quantity)
         except ModelError:
@@ -72,6 +69,19 @@ class Lifetimes:
             raise sheet.error(
                 first.row.number, (self._columns.quantities or [self._name])[0], cause
             ) from None
+
+    def _maintained(self, lines: list[Line], laws: dict[str, Lifetime]) -> Lifetime:
+        """Modes that are repaired and tested alike make one part. Otherwise each is a part of its own."""
+        upkeep, first = self._upkeep, lines[0]
+        plans = {line.mode: upkeep.plan(line.row, self._units) for line in lines}
+        if len(set(plans.values())) == 1:
+            return upkeep.applied(plans[first.mode], _competing(laws), first.row)
+        for line in lines:
+            if plans[line.mode] == Plan():
+                self._say(
+                    "mode", line.row.number, self._name, "unlike the others, this mode is never repaired"
+                )
+        return _competing({x.mode: upkeep.applied(plans[x.mode], laws[x.mode], x.row) for x in lines})
 
     def _quantity(self, lines: list[Line]) -> int:
         sheet, columns = self._sheet, self._columns.quantities
@@ -235,6 +245,13 @@ class Lifetimes:
         column = columns[0] if columns else self._name if self._columns.law is None else self._columns.law
         name = self._sheet.text(row, self._name)
         return self._sheet.error(row.number, column, f"component {name[:60]!r}: {error}")
+
+
+def _competing(laws: dict[str, Lifetime]) -> Lifetime:
+    if len(laws) == 1:
+        return next(iter(laws.values()))
+    rates = [each.rate for each in laws.values() if isinstance(each, Exponential)]
+    return Exponential(rate=math.fsum(rates)) if len(rates) == len(laws) else System(series(laws), laws)
 
 
 def _designators(name: str) -> int:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from fastrel._units import UNITS
-from fastrel.io.sheets.parts.words import HEADERS, NAMES, NOT_QUANTITIES, REFUSED, SOURCES
+from fastrel.io.sheets.parts.words import HEADERS, NAMES, NOT_QUANTITIES, REFUSED, SOURCES, UPKEEP
 from fastrel.lifetimes import KINDS, Law
 
 LAW_CLASSES = {kind: cls for kind, cls in KINDS.items() if issubclass(cls, Law)}
@@ -95,7 +95,7 @@ def read_unit(text: str) -> Unit | None:
 
 
 class Header(NamedTuple):
-    role: str = ""  # a key of HEADERS, "parameter", "refused", or "" for a column that is not known
+    role: str = ""  # a key of HEADERS, "parameter", "upkeep", "refused", or "" for a column that is not known
     word: str = ""  # the parameter, or the kind of refusal; of a unit column, the parameter that it is for
     unit: Unit | None = None
     is_total: bool = False  # the rate of all the parts in its row
@@ -137,6 +137,9 @@ _QUALIFIER = re.compile(
     re.IGNORECASE,
 )
 _MOST_WORDS = 4  # in a phrase
+_UPKEEP = {_key(words): word for word, listed in UPKEEP.items() for words in listed}
+_VAGUE = {"interval", "coverage", "ti", "t1", "dc"}  # among other words, these mean something else
+_TELLING = {phrase: word for phrase, word in _UPKEEP.items() if phrase not in _VAGUE}
 
 
 @lru_cache(maxsize=4096)
@@ -158,7 +161,7 @@ def read_header(text: str) -> Header:
     return _refusal(tokens) or header
 
 
-def _phrases(tokens: list[str]) -> tuple[list[str], list[str]]:
+def _phrases(tokens: list[str], known: dict[str, str] = _PHRASES) -> tuple[list[str], list[str]]:
     """What the known phrases among `tokens` mean, and the tokens that are left."""
     found: list[str] = []
     rest = []
@@ -168,8 +171,8 @@ def _phrases(tokens: list[str]) -> tuple[list[str], list[str]]:
             phrase = "".join(tokens[start:end])
             # A Latin letter is a parameter only as a first word of its own: not in MTBF (a), nor in B10.
             is_first = start == 0 and not "".join(tokens[1:2]).isdigit()
-            if phrase in _PHRASES and (len(_PHRASES[phrase]) != 1 or is_first):
-                found.append(_PHRASES[phrase])
+            if phrase in known and (len(known[phrase]) != 1 or is_first):
+                found.append(known[phrase])
                 rest += [phrase] * (phrase in _NAMED_UNITS)
                 break
         else:
@@ -205,6 +208,23 @@ def _measure(tokens: list[str]) -> Header:
     law = "weibull" if words in ({"beta", "shape"}, {"eta", "scale"}) else "".join(laws[:1])
     owner = "mode" if "mode" in found else "part" * ("part" in found)
     return Header("parameter", word, unit if is_clear else None, is_total, law, is_clear, owner)
+
+
+def read_upkeep_header(text: str) -> Header:
+    """A header of a repair or a test, or of the unit of one. Its word is a key of UPKEEP."""
+    tokens = [] if text.startswith("#") or len(text) > _LONGEST else _tokens(text)
+    found, rest = _phrases(tokens, _UPKEEP)
+    if not found:
+        return Header()
+    word, rest = found[0], [token for token in rest if token not in ("mu", "mean", "average", "avg")]
+    if rest in (["unit"], ["units"], ["uom"]):
+        return Header("unit", word)
+    is_share = word in ("coverage", "diagnostic")
+    unit = None if is_share else _unit(rest, for_rate=word == "repair_rate")
+    if len(set(found)) == 1 and (unit or {"(", "%" if is_share else "("}.issuperset(rest)):
+        return Header("upkeep", word, unit)
+    is_telling = rest[:1] == ["("] or _phrases(tokens, _TELLING)[0]
+    return Header("upkeep", word, is_clear=False) if is_telling and word != "diagnostic" else Header()
 
 
 def read_qualified(text: str) -> Header | None:

@@ -54,6 +54,17 @@ LAWS = _listed(
         "lognormal": "Lognorm, Lognormal 2P, 2P Lognormal",
     }
 )
+# How a part is repaired and tested. These columns count only if repair is asked for.
+UPKEEP = _listed(
+    {
+        "repair_time": "MTTR, MDT, MRT, Repair Time, Mean Repair Time, Mean Time To Repair, "
+        "Mean Time To Restore, Mean Time To Restoration, Mean Down Time",
+        "repair_rate": "Repair Rate",
+        "interval": "Test Interval, Proof Test Interval, Inspection Interval, Test Period, Interval, PTI, TI, T1",
+        "coverage": "Test Coverage, Proof Test Coverage, Coverage, PTC",
+        "diagnostic": "Diagnostic Coverage, DC",
+    }
+)
 # Where a rate or a mean comes from. Such a column is read if the sheet has no plainer one.
 SOURCES = ("Vendor", "Manufacturer", "Datasheet", "Field", "Observed", "Calculated", "Base", "Ref", "SS")
 # What a count may be of, besides parts.
