@@ -152,6 +152,20 @@ def test_long_run_means_are_those_of_one_cycle(case):
     )
 
 
+@pytest.mark.parametrize("case", ["young", "located", "bounded"])
+def test_every_failure_is_found_or_still_hidden(case):
+    life, survival, *_ = CASES[case]
+    hidden = [float(followed(survival, t, 10, 3, 0.8)[1]) for t in range(3, 94, 10)]
+    found = fr.Inspected(life, 10, first=3, coverage=0.8).expected_failures(93)
+    assert_allclose(found, 0.8 * sum(hidden[:-1]) + hidden[-1], rtol=1e-9)
+
+
+def test_a_life_far_shorter_than_its_repair_is_doubted():
+    part = fr.Inspected(fr.Weibull(shape=2, scale=1e-6), 10, fr.Lognormal(mu=0, sigma=0.6))
+    with pytest.warns(fr.AccuracyWarning, match="repair is far longer than its life"):
+        part.availability()
+
+
 def test_the_instant_of_a_test_is_before_it_despite_rounding():
     for life in (fr.Exponential(rate=1), fr.Weibull(shape=2, scale=1)):
         part = fr.Inspected(life, 0.3)

@@ -39,7 +39,7 @@ class RepairColumns:
 
 
 def mark_upkeep(table: PartsTable, parameters: Collection[str], repairs: RepairColumns) -> None:
-    """Notes the columns, and gives them their role if they are used. `parameters` are those of defined laws."""
+    """Notes the columns, and gives them their role if they are used. Defined laws keep their `parameters`."""
     sheet = table.sheet
     has_repaired_laws = any(
         find_law(word) in _REPAIRED_LAWS
@@ -130,9 +130,9 @@ class Upkeep:
         if share < 1 and fold(text).startswith(("proof", "ptc")) and not self._has_warned:
             self._has_warned = True
             warn(
-                f"{sheet.place(row.number, column)}: this is taken as the chance that each test finds a failure. "
-                "If it is the share of failures that tests can find at all, as in IEC 61508, give the rest a row "
-                "of their own; if not, head it Test Coverage"
+                f"{sheet.place(row.number, column)}: this is taken as the chance that each test finds a "
+                "failure. If it is the share of failures that tests can find at all, as in IEC 61508, give "
+                "the rest a row of their own; if not, head it Test Coverage"
             )
         return float(share)
 

@@ -60,7 +60,8 @@ UPKEEP = _listed(
         "repair_time": "MTTR, MDT, MRT, Repair Time, Mean Repair Time, Mean Time To Repair, "
         "Mean Time To Restore, Mean Time To Restoration, Mean Down Time",
         "repair_rate": "Repair Rate",
-        "interval": "Test Interval, Proof Test Interval, Inspection Interval, Test Period, Interval, PTI, TI, T1",
+        "interval": "Test Interval, Proof Test Interval, Inspection Interval, Test Period, Interval, "
+        "PTI, TI, T1",
         "coverage": "Test Coverage, Proof Test Coverage, Coverage, PTC",
         "diagnostic": "Diagnostic Coverage, DC",
     }
