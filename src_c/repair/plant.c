@@ -21,8 +21,8 @@ static fr_value compile(fr_compiler *compiler, const fr_lifetime *life, fr_value
 static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)
 {
     fr_lifetimes parts = {0};
-    fr_lifetime *whole =
-        fr_reduce_parts(call, life, factor, on, &parts) ? fr_plant(call, *(fr_structure **)life->state, parts.at) : NULL;
+    const fr_structure *structure = *(fr_structure **)life->state;
+    fr_lifetime *whole = fr_reduce_parts(call, life, factor, on, &parts) ? fr_plant(call, structure, parts.at) : NULL;
     fr_release_lifetimes(&parts);
     return whole;
 }

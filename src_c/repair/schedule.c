@@ -5,6 +5,8 @@
 
 #include "lifetime/values.h"
 
+enum { PROBES = 64 };
+
 /* Where a part's clock shows x, the whole curve's shows zero + pace * x. */
 typedef struct timing {
     double zero, pace;
@@ -13,7 +15,6 @@ typedef struct timing {
 /* A part that is never repaired only wears out, so the first time at which it is near its limit will do. */
 static bool worn_out(fr_call *call, const fr_lifetime *life, double horizon, double *time)
 {
-    enum { PROBES = 64 };
     double times[PROBES + 1] = {[PROBES] = INFINITY}, cum_hazard[PROBES + 1];
     for (int i = 0; i < PROBES; i++)
         times[i] = fr_min(ldexp(life->typical, i), horizon);
@@ -30,12 +31,14 @@ static bool add_leaf(fr_call *call, const fr_lifetime *leaf, timing on, double h
 {
     double time = INFINITY, own_horizon = (horizon - on.zero) / on.pace;
     if (!leaf->not_a_lifetime) {
-        if (own_horizon > 0 && s->settled < INFINITY && !worn_out(call, leaf, own_horizon, &time))
+        if (own_horizon > 0 && !worn_out(call, leaf, own_horizon, &time))
             return false;
         s->settled = fr_max(s->settled, on.zero + on.pace * time);
+        s->slowest = fr_max(s->slowest, on.zero + on.pace * fr_min(time, ldexp(leaf->typical, PROBES)));
         return true;
     }
-    if (own_horizon > 0 && s->steady < INFINITY && leaf->kind->settling &&
+    s->slowest = fr_max(s->slowest, on.zero + on.pace * leaf->typical);
+    if (own_horizon > 0 && horizon < INFINITY && s->steady < INFINITY && leaf->kind->settling &&
         !leaf->kind->settling(call, leaf, own_horizon, &time))
         return false;
     s->steady = fr_max(s->steady, on.zero + on.pace * time);

@@ -16,9 +16,12 @@ typedef struct fr_schedule {
     double cycle;   /* the shortest typical time of a repaired part that is not tested, or infinity */
     double steady;  /* from when the repaired parts are as in the long run */
     double settled; /* from when all parts are */
+    double slowest; /* the longest typical time of a repaired part, or time in which another wears out */
+    double peaked, sharpness; /* until then, failures at a time t may come in peaks as narrow as sqrt(t) / sharpness */
 } fr_schedule;
 
-/* The last two are found only as far as `horizon`, and are infinite beyond it. */
+/* `steady` and `settled` are found only as far as `horizon`, and are infinite beyond it. A horizon of infinity finds
+ * `slowest` in their place. */
 bool fr_schedule_of(fr_call *call, const fr_lifetime *curve, double horizon, fr_schedule *schedule);
 void fr_free_schedule(fr_schedule *schedule);
 

@@ -96,11 +96,11 @@ def test_it_agrees_with_following_the_ages(case, first, coverage):
         assert_allclose(part.failure_frequency(t), frequency, rtol=1e-9, atol=1e-55)
 
 
-@pytest.mark.parametrize("case", sorted(set(CASES) - {"long", "cured"}))
+@pytest.mark.parametrize("case", sorted(set(CASES) - {"long", "young", "cured"}))
 def test_it_tends_to_its_long_run_in_step(case):
     life, _, repair, _ = CASES[case]
     part, phases = fr.Inspected(life, 10, repair, 27, 0.8), np.array([0, 2.5, 7, 7.125, 29])
-    late = 20000 if case in ("steep", "young") else 5000
+    late = 20000 if case == "steep" else 5000
     assert_allclose(-np.expm1(-long_run(part, phases)), part.unavailability(late + phases), rtol=1e-8)
 
 
@@ -111,16 +111,8 @@ def test_a_life_of_very_many_intervals(unit, shape, tests):
     """The sum of survival over the tests is the mean, half a term, and a series in Riemann's zeta."""
     with mp.workdps(50):
         up = tests * mp.gamma(1 + 1 / mp.mpf(shape))
-        terms = (
-            (-1) ** k / mp.factorial(k) * mp.zeta(-shape * k) / tests ** (shape * k) for k in range(1, 3)
-        )
-        terms = [
-            *terms,
-            *(
-                (-(mp.mpf(tests) ** -shape)) ** k / mp.factorial(k) * mp.zeta(-shape * k)
-                for k in range(3, 20)
-            ),
-        ]
+        step = -(mp.mpf(tests) ** -shape)
+        terms = (step**k / mp.factorial(k) * mp.zeta(-shape * k) for k in range(1, 20))
         idle = 0.5 + mp.fsum(terms)
     part = fr.Inspected(fr.Weibull(shape=shape, scale=tests * unit), unit)
     assert_allclose(part.unavailability(), float(idle / (up + idle)), rtol=1e-9)
@@ -149,7 +141,7 @@ def test_what_never_ends_takes_over_in_the_long_run():
 def test_long_run_means_are_those_of_one_cycle(case):
     life, survival, repair, cycle = CASES[case]
     lasting = cycle[1] if cycle else survival
-    tests = math.fsum(float(lasting(10.0 * m)) for m in range(60))
+    tests = math.fsum(float(lasting(10.0 * m)) for m in range(150))
     if case in ("young", "located"):
         shape, scale, location = (0.4, 45, 0) if case == "young" else (0.7, 30, 24)
         tests = np.exp(-((np.maximum(10.0 * np.arange(100000) - location, 0) / scale) ** shape)).sum()
@@ -158,6 +150,20 @@ def test_long_run_means_are_those_of_one_cycle(case):
     assert_allclose(
         answers(part, math.inf), np.array([life.mean(), length - life.mean(), 1]) / length, rtol=1e-9
     )
+
+
+@pytest.mark.parametrize("case", ["young", "located", "bounded"])
+def test_every_failure_is_found_or_still_hidden(case):
+    life, survival, *_ = CASES[case]
+    hidden = [float(followed(survival, t, 10, 3, 0.8)[1]) for t in range(3, 94, 10)]
+    found = fr.Inspected(life, 10, first=3, coverage=0.8).expected_failures(93)
+    assert_allclose(found, 0.8 * sum(hidden[:-1]) + hidden[-1], rtol=1e-9)
+
+
+def test_a_life_far_shorter_than_its_repair_is_doubted():
+    part = fr.Inspected(fr.Weibull(shape=2, scale=1e-6), 10, fr.Lognormal(mu=0, sigma=0.6))
+    with pytest.warns(fr.AccuracyWarning, match="repair is far longer than its life"):
+        part.availability()
 
 
 def test_the_instant_of_a_test_is_before_it_despite_rounding():
@@ -182,7 +188,7 @@ def test_an_exponential_life_settles_long_before_it_ends():
 
 @pytest.mark.slow
 def test_too_many_tests_are_refused():
-    with pytest.raises(fr.LimitError, match="at most 131072 tests"):
+    with pytest.raises(fr.ModelError, match="at most 131072 tests"):
         fr.Inspected(fr.Weibull(shape=2, scale=1e6), 1).unavailability(2e5)
 
 

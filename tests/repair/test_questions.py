@@ -12,6 +12,7 @@ import fastrel as fr
 from fastrel.lifetimes import InSeries, Shifted
 from fastrel.lifetimes.unavailability import PeriodicTest
 from fastrel.lifetimes.unavailability import Repairable as TreeLaw
+from fastrel.structure.blocks import negation
 from tests.paths import DATA
 
 INF = math.inf
@@ -85,6 +86,17 @@ def test_failures_end_with_a_part_that_is_never_repaired():
     assert system.mean_availability(1e9) == close(uptime / 1e9)
     endless = pair(fr.series, unit(1, 3), fr.LogLogistic(shape=0.5, scale=1))
     assert (endless.failure_frequency(), endless.expected_failures(INF)) == (0, INF)
+    assert fr.Repairable(fr.LogLogistic(shape=0.5, scale=1), rate(10)).expected_failures(INF) == INF
+    cured = fr.Mixture([rate(1), fr.Fixed(reliability=1)], weights=[0.75, 0.25])
+    assert fr.Repairable(cured, rate(3)).expected_failures(INF) == close(3, 1e-9)
+    slow = pair(fr.series, unit(1, 3), fr.Weibull(shape=0.1, scale=1))
+    assert slow.expected_failures(INF) == close(0.75 * math.factorial(10), 1e-6)
+
+
+@pytest.mark.parametrize("sigma", [0.003, 1e-4])
+def test_failures_in_narrow_peaks_are_all_counted(sigma):
+    lamp = fr.Repairable(fr.Lognormal(mu=0, sigma=sigma), fr.Fixed(reliability=0))
+    assert lamp.expected_failures([1.5, 2.2, 20.5]) == close([1, 2, 20], 1e-8)
 
 
 @pytest.mark.parametrize("interval", [8760, 0.1])
@@ -155,9 +167,7 @@ def test_the_laws_of_fault_trees_on_other_clocks(shift):
 
 
 def test_a_structure_that_is_not_coherent_has_no_frequency():
-    from fastrel.structure.expression import parse
-
-    system = fr.System(parse("series(a, not(b))"), unit(1, 3))
+    system = fr.System(fr.series("a", negation("b")), unit(1, 3))
     assert system.availability() == close(0.75 * 0.25)
     assert system.importance(INF).barlow_proschan.isna().all()
     for question in (system.failure_frequency, system.mean_up_time, lambda: system.expected_failures(1)):
