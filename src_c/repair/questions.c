@@ -4,10 +4,11 @@
 
 #include "lifetime/curves.h"
 #include "lifetime/values.h"
+#include "repair/cycles.h"
 #include "repair/long_run.h"
 #include "solve/queries.h"
 
-enum { BATCH = 256 };
+enum { BATCH = 256, GROWTH = 16, STEPS = 5 };
 
 typedef struct inquiry {
     const fr_lifetime *life;
@@ -96,13 +97,15 @@ typedef struct walk {
 static bool begin_walk(fr_call *call, const inquiry *q, double horizon, walk *w)
 {
     const fr_lifetime *curve = curve_for(call, q, false);
-    if (!curve || !fr_schedule_of(call, curve, horizon, &w->schedule))
+    if (!curve || !fr_schedule_of(call, curve, horizon, &w->schedule) ||
+        !fr_note_cycles(call, q->life, &w->schedule))
         return false;
-    double unit = horizon > 0 ? fr_clamp(curve->typical, 1e-200 * horizon, horizon) : 1;
+    double unit = horizon < INFINITY ? fr_clamp(curve->typical, 1e-200 * horizon, horizon) : w->schedule.slowest;
     w->early = (fr_integrator){curve, &w->schedule, .unit = unit, .with_failures = q->with_failures};
     w->late = w->early;
     w->late.schedule = &w->late_schedule;
-    return (!q->with_failures || fr_values(call, curve, FR_FAILURE, 1, &w->time, NULL, &w->totals.value[FR_FAILURES])) &&
+    double *at_once = &w->totals.value[FR_FAILURES];
+    return (!q->with_failures || fr_values(call, curve, FR_FAILURE, 1, &w->time, NULL, at_once)) &&
            (w->schedule.settled >= horizon || ((w->late.curve = curve_for(call, q, true)) &&
                                                fr_schedule_of(call, w->late.curve, 0, &w->late_schedule)));
 }
@@ -157,19 +160,21 @@ static bool all_failures(fr_call *call, inquiry *q, double *count)
 {
     if (!q->life->repaired && !q->life->not_a_lifetime)
         return fr_evaluate(call, q->life, FR_CDF, 1, &(double){INFINITY}, count);
-    fr_schedule tests = {0};
     walk w = {0};
-    const fr_lifetime *curve = curve_for(call, q, false);
-    bool going = curve && fr_schedule_of(call, curve, 0, &tests);
-    double far = !going ? 0 : tests.n_tests ? 1e14 / fr_test_rate(&tests) : fr_min(1e100 * curve->typical, 1e300);
-    going = going && begin_walk(call, q, far, &w) && walk_to(call, q, &w, fr_min(w.schedule.settled, far / 1e3));
-    double before = w.totals.value[FR_FAILURES];
-    going = going && walk_to(call, q, &w, fr_min(w.schedule.settled, far));
-    /* Failures that grow rarer may still have no end. */
-    double last = w.totals.value[FR_FAILURES] - before;
-    w.totals.error[FR_FAILURES] += last;
-    *count = !going ? NAN : last > 1e-3 * before ? INFINITY : doubted(call, &w.totals, FR_FAILURES);
-    fr_free_schedule(&tests);
+    bool going = begin_walk(call, q, INFINITY, &w), ended = false;
+    double *total = &w.totals.value[FR_FAILURES], added = 0, ratio = 0;
+    double latest = fr_min(1e14 / fr_test_rate(&w.schedule), 1e300);
+    double time = fr_min(w.schedule.slowest, latest / GROWTH / GROWTH);
+    /* Failures that grow rarer may still have no end, which shows in what ever longer times add. */
+    for (int step = 0; going && !ended && step <= STEPS && time <= latest; step++, time *= GROWTH) {
+        fr_totals more = {0};
+        going = fr_add_span(call, &w.early, w.time, time - w.time, &more);
+        fr_add_totals(&w.totals, 1, &more);
+        ratio = more.value[FR_FAILURES] / added, added = more.value[FR_FAILURES], w.time = time;
+        ended = time > w.schedule.slowest && added <= 1e-12 * *total;
+    }
+    w.totals.error[FR_FAILURES] += added / (1 - (ended ? 0 : ratio));
+    *count = !going ? NAN : !ended && ratio > 0.99 ? INFINITY : doubted(call, &w.totals, FR_FAILURES);
     end_walk(&w);
     return going;
 }

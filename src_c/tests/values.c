@@ -221,7 +221,8 @@ static void test_repair(void)
     CHECK(!failed, "%s", error.message);
     CLOSE(factor, 0.5, 1e-8);
     const double q = -expm1(-2.2) / 11, mean = (1 - q / 0.2) / 11;
-    const double expected[] = {1 - q, q, 0.01 * (1 - q), 1 - mean, mean, 0.2 * (1 - mean), 100, mean / (1 - mean) * 100};
+    const double expected[] = {1 - q, q, 0.01 * (1 - q), 1 - mean, mean, 0.2 * (1 - mean), 100,
+                               mean / (1 - mean) * 100};
     for (int question = FASTREL_AVAILABILITY; question <= FASTREL_MEAN_DOWN_TIME; question++) {
         double value = 20;
         CHECK(!fastrel_availability(unit, question, 1, &value, &value, &error), "%s", error.message);
