@@ -27,7 +27,7 @@ typedef struct fr_chain {
     bool ends_at_marks; /* it has no marked states, for the ways into them are its exits */
 } fr_chain;
 
-#define FR_EACH_MOVE(move, chain, state)                                                              \
+#define FR_EACH_MOVE(move, chain, state)                                                                     \
     for (const fr_move *move = (chain)->n_moves ? (chain)->moves + (chain)->states[state].first_move : NULL; \
          move && move < (chain)->moves + (chain)->n_moves && move->from == (state); move++)
 

@@ -28,7 +28,7 @@ typedef struct fr_mover {
     double step;         /* from fr_find_step */
     const double *stays; /* by state: 1 minus the step times its rate of leaving */
     int instruction_set;
-    double *scratch; /* for 2 * FR_ROWS_AT_ONCE rows, or twice as many as are ever moved at once; and at least 3 */
+    double *scratch; /* for twice the rows that are moved at once, and at least 3 */
 } fr_mover;
 
 enum { FR_ROWS_AT_ONCE = 64 };

@@ -1,5 +1,5 @@
 /* What stands in series at the top fails first independently, so the hazards of those terms add. A part among them is
- * its own first failure. A module is the end of a chain, which is joined from those of its inputs, from the parts up. */
+ * its own first failure. A module fails at the end of a chain, which is joined from those of its inputs. */
 #include "repair/first_failure.h"
 
 #include <stdlib.h>
@@ -27,14 +27,14 @@ static bool read_plain(fr_call *call, const fr_lifetime *part, plain *p)
         return fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS " and repairs that begin at once, so a part cannot "
                        "be inspected, or given an age or a factor as a whole");
     if (part->not_a_lifetime)
-        return fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS ", and a part has only a probability of being down");
+        return fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS ", and a part is only an unavailability");
     if (!fr_run(call, part, &(fr_request){FR_SURVIVAL_AND_FAILURE, 2, (double[]){0, INFINITY}, .first = works,
                                           .second = fails}))
         return false;
     *p = (plain){works[0], fails[0], 0};
-    return (works[0] == works[1] && fails[0] == fails[1]) ||
-           (fr_rate_of(call, part, &p->rate) &&
-            (!isnan(p->rate) || fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS ", and a part's life is not one")));
+    if ((works[0] != works[1] || fails[0] != fails[1]) && !fr_rate_of(call, part, &p->rate))
+        return false;
+    return !isnan(p->rate) || fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS ", and a part's life is not one");
 }
 
 static bool check(fr_call *call, const fr_lifetime *life, fr_structure_finder structure_of)
@@ -146,8 +146,8 @@ static bool add_absorptions(fr_call *call, fr_chain **chains, size_t count, fr_l
             next++;
         squares += (double)chains[first]->n_states * chains[first]->n_states;
         if (squares > LARGEST_CHAINS * FR_MOST_STATES * FR_MOST_STATES)
-            return fr_fail(call, FASTREL_LIMIT, "the Markov chains of the modules in series are larger together than %d "
-                           "of %d states (the limit)", LARGEST_CHAINS, FR_MOST_STATES);
+            return fr_fail(call, FASTREL_LIMIT, "the Markov chains of the modules in series are larger together than "
+                           "%d of %d states (the limit)", LARGEST_CHAINS, FR_MOST_STATES);
         for (size_t i = first; i < next; i++)
             if (!fr_append_lifetime(call, terms, i > first ? fr_retain(terms->at[terms->count - 1])
                                                            : fr_absorption(call, chains[i])))

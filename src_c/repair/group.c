@@ -22,12 +22,15 @@ static bool find_rates(fr_call *call, const fr_repair_plan *plan, bool for_first
     if (!fr_rate_of(call, plan->life, &r->life) || !fr_rate_of(call, plan->repair, &r->repair) ||
         !fr_rate_of(call, plan->units > plan->active ? plan->waiting : NULL, &r->waiting))
         return false;
-    const char *other = isnan(r->life) ? "life" : isnan(r->repair) ? "repair" : r->waiting < INFINITY ? NULL : "standby";
+    const char *other = isnan(r->life)          ? "life"
+                        : isnan(r->repair)      ? "repair"
+                        : r->waiting < INFINITY ? NULL
+                                                : "standby";
     if (other && for_first_failure)
         return fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS ", and a part's %s is not one", other);
     return !other || fr_fail(call, FASTREL_INVALID,
-                             "%s must be exponential in a group that has cold or warm spares, a switch that can fail or "
-                             "fewer crews than units (hot units with a crew each may have any laws)", other);
+                             "%s must be exponential in a group that has cold or warm spares, a switch that can fail "
+                             "or fewer crews than units (hot units with a crew each may have any laws)", other);
 }
 
 static bool add_move(fr_explorer *e, uint32_t from, uint32_t failed, uint32_t empty, double rate)

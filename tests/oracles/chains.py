@@ -85,7 +85,9 @@ class Chain:
 
         starts = [(number(state), chance) for state, chance in model.starts.items() if chance]
         for i, state in enumerate(states):
-            self.rates += [(i, number(to), rate) for to, rate in (model.moves(state) if state else []) if rate]
+            self.rates += [
+                (i, number(to), rate) for to, rate in (model.moves(state) if state else []) if rate
+            ]
         self.up = [state is not None and model.works(state) for state in states]
         self.start, self.generator = mp.zeros(len(states), 1), mp.zeros(len(states))
         for i, chance in starts:

@@ -63,6 +63,12 @@ def test_rates_of_zero_and_instant_repairs(life, repair, waiting):
     assert_follows(group(life, repair, units=2, waiting=waiting, switch=0.75), [0.5, 7, INF], atol=1e-29)
 
 
+@pytest.mark.parametrize(("on", "life", "repair"), [("hazard", 0.1, 1), ("time", 0.1, 1), ("repair", 0.4, 4)])
+def test_a_factor_leaves_the_laws_exponential(on, life, repair):
+    system = fr.System("pumps", group(0.4, 1, units=2, crews=1)[0]).improve("pumps", fr.Reduce(0.25, on=on))
+    assert_follows((system, group(life, repair, units=2, crews=1)[1]), [0.5, INF])
+
+
 def test_instant_repairs_of_a_group_without_spares():
     assert answers(group(0.5, INF, units=3, active=3, crews=1)[0], 2.0).tolist() == [1, 0, 1.5]
 
@@ -71,7 +77,9 @@ def test_a_crew_that_is_never_needed_changes_nothing():
     """So units go on failing while the group is down, as independent ones do."""
     times = [0.1, 2, 50, INF]
     dependent = fr.Repairable(law(0.4), law(1), units=6, active=4, standby=fr.Weibull(shape=1, scale=2.5))
-    assert_allclose(answers(dependent, times), answers(group(0.4, 1, units=6, active=4)[0], times), rtol=1e-12)
+    assert_allclose(
+        answers(dependent, times), answers(group(0.4, 1, units=6, active=4)[0], times), rtol=1e-12
+    )
 
 
 @pytest.mark.parametrize(("life", "active"), [(1e-5, 990), (1e-3, 500), (1, 3)])

@@ -55,7 +55,11 @@ def group(rng, law):
         "repair": repair(rng, exponential),
         "standby": rng.choice([("hot", "hot"), ("cold", "cold"), exponential(rng, 3)]),
     }
-    plan = {"active": rng.randint(1, 2), "switch": rng.choice([1, 0.8, 0.4]), "crews": rng.choice([None, 1, 2])}
+    plan = {
+        "active": rng.randint(1, 2),
+        "switch": rng.choice([1, 0.8, 0.4]),
+        "crews": rng.choice([None, 1, 2]),
+    }
     return part(fr.Repairable, simulation.group, laws, units=units, **plan)
 
 
@@ -84,7 +88,9 @@ STRUCTURES = [
 
 
 @pytest.mark.parametrize("markovian", [False, True])
-@pytest.mark.parametrize("seed", [*range(3), *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 18))])
+@pytest.mark.parametrize(
+    "seed", [*range(3), *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 18))]
+)
 def test_random_systems(seed, markovian):
     rng = random.Random(2 * seed + markovian)
     structure, rule = STRUCTURES[seed % len(STRUCTURES)]
