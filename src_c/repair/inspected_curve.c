@@ -1,8 +1,9 @@
 /* A renewal equation over the tests. With c the coverage, and hidden[k] the chance of a hidden failure at test k,
  *     found[k]  = c hidden[k]
  *     hidden[k] = (1 - c) hidden[k - 1] + the first life's end in period k + the sum of found[k - 1 - m] ends[m]
- * where ends[m] is the chance that a cycle ends in its period m. Between tests the part is down if a failure was missed,
- * if a repair goes on, or if a life has ended since. Every term is positive. In the long run `found` is constant. */
+ * where ends[m] is the chance that a cycle ends in its period m. Between tests the part is down if a failure was
+ * missed, if a repair goes on, or if a life has ended since. Every term is positive. In the long run `found` is
+ * constant. */
 #include "repair/inspected_curve.h"
 
 #include <stdlib.h>
@@ -126,8 +127,8 @@ static const history *history_past(fr_call *call, const state *own, double index
 
 /* ---- The curve ---- */
 
-/* The sums at times that follow the test `index`: -1 is before any, and infinity the long run. What the last test missed
- * counts as ended. */
+/* The sums at times that follow the test `index`: -1 is before any, and infinity the long run. What the last test
+ * missed counts as ended. */
 static bool sum_period(fr_call *call, const state *own, double index, size_t n, const fr_time *since,
                        double (*sums)[FR_PHASES])
 {
@@ -212,7 +213,12 @@ static bool settling(fr_call *call, const fr_lifetime *curve, double horizon, do
     return h != NULL;
 }
 
-static const fr_kind curve_kind = {.compile = compile, .release = release, .timetable = timetable, .settling = settling};
+static const fr_kind curve_kind = {
+    .compile = compile,
+    .release = release,
+    .timetable = timetable,
+    .settling = settling,
+};
 
 static bool find_limit(fr_call *call, state *own)
 {
@@ -230,15 +236,26 @@ static bool find_limit(fr_call *call, state *own)
     return true;
 }
 
-/* The first life's break points are the curve's. Those of a cycle come back after every test. */
+/* The first life's break points are the curve's. Those of a cycle come back after every test, and a timetable has
+ * room for one. An integral finds the others by itself, unless the density is infinite there. */
 static bool place_breaks(fr_call *call, fr_lifetime *curve)
 {
     state *own = curve->state;
     const fr_breaks *first = fr_breaks_of(call, own->cycle.life), *later = fr_breaks_of(call, own->cycle.whole);
     if (!first || !later)
         return false;
-    for (size_t i = 0; i < later->count && own->corner == 0; i++)
-        own->corner = fmod(later->at[i], own->tests.interval);
+    bool has_pole = false;
+    for (size_t i = 0; i < later->count; i++) {
+        double at = later->at[i], corner = fmod(at, own->tests.interval), density[4];
+        if (!fr_values(call, own->cycle.whole, FR_DENSITY, 4, (double[]){at, at, at, at},
+                       (double[]){1e-13 * at, 1e-10 * at, -1e-13 * at, -1e-10 * at}, density))
+            return false;
+        bool is_pole = corner > 0 && (density[0] > 1.01 * density[1] || density[2] > 1.01 * density[3]);
+        if (is_pole && has_pole && corner != own->corner)
+            curve->no_frequency = "an inspected part's density is infinite at several times between its tests";
+        own->corner = is_pole || own->corner == 0 ? corner : own->corner;
+        has_pole |= is_pole;
+    }
     return own->tests.long_run || fr_set_breaks(call, curve, first->at, first->count, 0);
 }
 

@@ -41,7 +41,8 @@ static bool add_ages(fr_call *call, const fr_cycle *c, bool repaired, fr_time st
     const fr_lifetime *whole = repaired ? c->whole : c->life;
     double anchors[ROOM], offsets[ROOM], cum_hazard[ROOM], hazard[ROOM], of_repair[ROOM];
     for (size_t i = 0; i <= n; i++) {
-        fr_time age = i < n ? fr_moved((fr_time){start.anchor, start.offset + since[i].offset}, since[i].anchor) : start;
+        fr_time more = i < n ? since[i] : (fr_time){0};
+        fr_time age = fr_moved((fr_time){start.anchor, start.offset + more.offset}, more.anchor);
         anchors[i] = age.anchor, offsets[i] = age.offset, of_repair[i] = INFINITY;
     }
     repaired = repaired && c->repair;

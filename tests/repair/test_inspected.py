@@ -160,6 +160,14 @@ def test_every_failure_is_found_or_still_hidden(case):
     assert_allclose(found, 0.8 * sum(hidden[:-1]) + hidden[-1], rtol=1e-9)
 
 
+def test_corners_between_the_tests():
+    young = [fr.Weibull(shape=0.5, scale=30, location=at) for at in (24, 37)]
+    life = fr.Mixture([fr.Uniform(low=11, high=18.3), young[0]])
+    assert_allclose(fr.Inspected(life, 10).mean_up_time(), life.mttf(), rtol=1e-9)
+    with pytest.raises(fr.ModelError, match="infinite at several times between its tests"):
+        fr.Inspected(fr.Mixture(young), 10).mean_up_time()
+
+
 def test_a_life_far_shorter_than_its_repair_is_doubted():
     part = fr.Inspected(fr.Weibull(shape=2, scale=1e-6), 10, fr.Lognormal(mu=0, sigma=0.6))
     with pytest.warns(fr.AccuracyWarning, match="repair is far longer than its life"):

@@ -80,6 +80,7 @@ def test_every_header_is_read_and_is_in_the_manual(load, key):
         ("Tag,MTBF (years),MTTR,Maker,MTTR unit|a,2,2,X,days", 17520, 48),
         ("Tag,MTBF,MTTR,Unit|a,100,2,days", 100, 2),
         ("Tag,MTBF,MTTR|,h,days|a,100,2", 100, 48),
+        ("Tag,MTBF (h),MTTR (days)|,h,days|a,100,2", 100, 48),
         ("Tag,FIT,Repair rate μ (1/day)|a,1000,2", 1e6, 12),
         ("Tag;Law;MTBF (h);Mean time to repair (MTTR) [h]|a;exp;1.200;2,5", 1200, 2.5),
         ("Tag,MTBF (h),MTTR (h),MTTR max|a,100,2,9", 100, 2),
@@ -87,7 +88,7 @@ def test_every_header_is_read_and_is_in_the_manual(load, key):
 )
 def test_units(load, text, life, repair):
     part = load(text).laws["a"]
-    assert (part.life.mean, part.repair.mean) == pytest.approx((life, repair), rel=1e-15)
+    assert (1 / part.life.rate, 1 / part.repair.rate) == pytest.approx((life, repair), rel=1e-15)
 
 
 @pytest.mark.parametrize(

@@ -220,6 +220,7 @@ def read_upkeep_header(text: str) -> Header:
     if rest in (["unit"], ["units"], ["uom"]):
         return Header("unit", word)
     is_share = word in ("coverage", "diagnostic")
+    rest = list(dict.fromkeys(rest))  # a row of units may repeat that of the header
     unit = None if is_share else _unit(rest, for_rate=word == "repair_rate")
     if len(set(found)) == 1 and (unit or {"(", "%" if is_share else "("}.issuperset(rest)):
         return Header("upkeep", word, unit)
