@@ -323,7 +323,8 @@ static fr_id plain_sum(fr_algebra *g, fr_id a, fr_id b)
 /* Adds the terms of factor * id to the list. A factor of FR_NOUGHT only lists them. */
 static void gather(fr_algebra *g, terms *list, fr_id factor, fr_id id)
 {
-    if (list->too_many |= fr_node_of(g, id).depth > DEEPEST / 20)
+    list->too_many |= fr_node_of(g, id).depth > DEEPEST / 20;
+    if (list->too_many)
         return;
     multiple m = as_multiple(g, id, list->varying), *like;
     factor = factor == FR_NOUGHT ? factor : fr_times(g, factor, m.factor);

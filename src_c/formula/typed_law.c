@@ -174,7 +174,8 @@ bool fr_fit_typed_law(fr_call *call, fr_typed_law *law)
     if (!breaks)
         return false;
     fr_source source = {sample, law, stretches->at->start, breaks, .tolerance = 4e-12, .without_hazard = true,
-                        .traits = {{.extrapolated_past = 2e4}, fr_usable_scale(fabs(law->mode.offset)), NAN}};
+                        .traits = {{.extrapolated_past = 2e4}, fr_usable_scale(fabs(law->mode.offset)),
+                                   .final_hazard = NAN}};
     for (const fr_stretch *s = stretches->at; s < stretches->at + stretches->count && s->end < INFINITY; s++)
         breaks[source.n_breaks++] = s->end;
     fr_call attempt = *call; /* what is too rough for a fit is integrated at each time */
