@@ -17,6 +17,7 @@ from fastrel.structure.blocks import negation
 from tests.oracles import chains
 from tests.oracles.lifetimes import mp
 from tests.repair.markov_models import fixed, group, law, plain, plant, vote
+from tests.structure.test_group_votes import always_count  # noqa: F401
 
 INF = math.inf
 A, B, C = group(0.2, 1), group(0.1, 0.7), group(0.4, 2)
@@ -202,6 +203,7 @@ def test_a_system_that_never_starts():
     assert (life.sf(0), life.mttf()) == (0, 0)
 
 
+@pytest.mark.usefixtures("always_count")
 @pytest.mark.parametrize("n", [4, pytest.param(5, marks=pytest.mark.slow)])
 def test_the_shared_events_of_a_vote(n):
     cause = fr.CommonCause(range(n), phi=[0.9, 0.1], law=fr.Fixed(unreliability=0.5))
@@ -220,6 +222,7 @@ def test_the_shared_events_of_a_vote(n):
         expected += chance * chains.Chain(vote(2, *(parts[i] for i in set(range(n)) - lost))[1], True).moment(
             1
         )
+    assert system._compiled.counts
     assert system.mttf() == pytest.approx(float(expected), rel=1e-11)
 
 
