@@ -45,7 +45,7 @@ SECTIONS = {
     ),
     "Decisions": (
         "[Decisions](decisions.md) works through these.",
-        "best_designs factor_surface FactorSurface",
+        "best_designs factor_surface FactorSurface replacement_age",
     ),
     "Plots": (
         "These need matplotlib. [Plots](plots.md) shows them in use.",

@@ -15,6 +15,7 @@ cdef extern from "lifetime/kinds.h" nogil:
     fr_lifetime *fr_in_series(fr_call *, const fr_lifetime *, double count)
     fr_lifetime *fr_copies(fr_call *, const fr_lifetime *, uint32_t k, uint32_t n)
     fr_lifetime *fr_minimally_repaired(fr_call *, const fr_lifetime *, uint32_t repairs)
+    fr_lifetime *fr_accelerated(fr_call *, const fr_lifetime *, double factor)
     fr_lifetime *fr_shifted(fr_call *, const fr_lifetime *, double by)
     fr_lifetime *fr_remaining(fr_call *, const fr_lifetime *, double age)
     bint fr_probability(fr_call *, const fr_structure *, size_t n, const double *reliabilities, double *out)
@@ -99,6 +100,12 @@ def remaining(Handle law not None, double age):
     cdef fr_call call
     begin(&call)
     return own(&call, fr_remaining(&call, law.pointer, age))
+
+
+def accelerated(Handle law not None, double factor):
+    cdef fr_call call
+    begin(&call)
+    return own(&call, fr_accelerated(&call, law.pointer, factor))
 
 
 def shifted(Handle law not None, double by):

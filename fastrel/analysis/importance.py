@@ -87,7 +87,7 @@ def _with_repairs(analysis: Analysis, system: core.Handle, t: float, max_steps: 
     """The same averaged over the moments of `t`, and then the measures times the frequency of failure."""
     risk, sums = 0.0, np.zeros(())
     for each in Occasion(system, t).moments(analysis, max_steps):
-        risk += each.weights @ each.risk
+        risk += float(each.weights @ each.risk)
         with np.errstate(invalid="ignore"):
             products = [each.measures * factor for factor in (1, each.fails, each.frequency)]
         sums = sums + each.weights @ np.array(products)

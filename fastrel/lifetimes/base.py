@@ -345,7 +345,7 @@ class Lifetime:
             return math.sqrt(variance)
         # The variance may be beyond the doubles where its root is not, so the mean is made the unit of time.
         unit = math.ldexp(1, math.frexp(mean)[1] - 1)
-        scaled = core.reduced(self._handle, unit, "time").variance()
+        scaled = core.accelerated(self._handle, unit).variance()
         # That clock cannot pass the last double, which matters if the tail still has weight there.
         log_weight = 2 * (math.log(1e300) - math.log(unit)) - self._handle.hazards([1e300], [0])[0][0]
         if unit > 1 and 0 < scaled < math.inf and log_weight > math.log(scaled) - 30:

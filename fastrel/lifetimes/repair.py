@@ -1,9 +1,8 @@
 """Parts that are repaired. Their availability is worked out in src_c/repair/."""
 
-import functools
 import inspect
 import math
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from fastrel._checks import number, whole
 from fastrel._errors import ModelError
@@ -21,9 +20,14 @@ class RepairedPart(Maintained):
 
     life: Lifetime
     repair: Lifetime | None
+    _defaults: ClassVar[dict[str, Any]]
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls._defaults = {name: each.default for name, each in inspect.signature(cls).parameters.items()}
 
     def _arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _defaults(type(self))}
+        return {name: getattr(self, name) for name in self._defaults}
 
     def _with(self, **changes: Any) -> Self:
         return type(self)(**self._arguments() | changes)
@@ -44,7 +48,7 @@ class RepairedPart(Maintained):
         shown = [
             repr(value) if name == "life" else f"{name}={value!r}"
             for name, value in self._arguments().items()
-            if value != _defaults(type(self))[name]
+            if value != self._defaults[name]
         ]
         return f"{type(self).__name__}({', '.join(shown)})"
 
@@ -227,11 +231,6 @@ def is_markovian(law: Lifetime) -> bool:
     except ModelError as error:
         return "exponential" not in str(error)
     return True
-
-
-@functools.cache
-def _defaults(kind: type) -> dict[str, Any]:
-    return {name: each.default for name, each in inspect.signature(kind).parameters.items()}
 
 
 def _law(name: str, given: object) -> Lifetime:

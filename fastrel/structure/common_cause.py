@@ -179,6 +179,10 @@ class CommonCause:
                     f"its members must have the same reliability, but {first!r} and {name!r} differ"
                 )
         total, linear = given[first], self._splits_probability(laws[first])
+        if laws[first]._handle.repaired and not linear:
+            raise self._error(
+                "the shares of repaired members depend on their laws, not on a probability alone"
+            )
         by_size = {
             size: (1 - share) + share * total if linear else total**share
             for size, share in self._shares.items()

@@ -91,7 +91,7 @@ def test_the_headers_and_the_pxd_declare_the_same_interface():
 def test_the_manual_quotes_the_examples_as_they_are():
     page = (ROOT / "docs/embedding.md").read_text()
     quotes = re.findall(r"<!-- from: (\S+) -->\n```\w+\n(.*?)```", page, re.DOTALL)
-    assert len(quotes) == 3
+    assert len(quotes) == 4
     for path, quote in quotes:
         assert quote in (ROOT / path).read_text(), path
 

@@ -214,6 +214,13 @@ def test_a_common_cause_is_repaired_as_its_members_are(make):
     apart = fr.System(fr.series(fr.parallel(1, 2), 3), {1: make(9e-4), 2: make(9e-4), 3: make(1e-4)})
     assert shared.unavailability([150, INF]) == close(apart.unavailability([150, INF]))
     assert shared.importance(INF).raw.to_numpy() == close(apart.importance(INF).raw)
+    with pytest.raises(fr.ModelError, match="depend on their laws"):
+        shared.probability(0.9)
+
+
+def test_the_spread_of_a_first_failure_in_a_vast_unit_of_time():
+    plain, vast = (unit(1 / scale, 5 / scale, units=2).std() for scale in (1, 1e200))
+    assert vast == close(plain * 1e200)
 
 
 @pytest.mark.parametrize(

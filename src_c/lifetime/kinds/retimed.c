@@ -84,7 +84,11 @@ static fr_lifetime *curve(fr_call *call, const fr_lifetime *life, bool long_run)
 
 static fr_lifetime *reduce(fr_call *call, const fr_lifetime *life, double factor, const char *on)
 {
-    return around(call, life, fr_reduced_part(call, life->parts[0], factor, on));
+    const fr_lifetime *part = life->parts[0];
+    if (part->kind->reduce)
+        return around(call, life, part->kind->reduce(call, part, factor, on));
+    fr_require_lifetime(call, part, "a reduction"); /* it is none, or this would not have been asked */
+    return NULL;
 }
 
 static const fr_kind retimed_kind = {
