@@ -204,8 +204,9 @@ static bool run(fr_call *call, const void *context, const fr_clock *clock, doubl
         shares x = slab ? shares_in(slab, time, hazard != NULL) : own->limit;
         if (!slab && time.anchor < INFINITY)
             fr_doubt(call, "an availability after very many cycles", p->distance, PROMISE);
-        if (slab && (slab->errors[FR_DOWN] > PROMISE / 3 * x.down ||
-                     (hazard && slab->errors[FR_FAILURES] > PROMISE / 3 * x.frequency)))
+        bool matters = slab && !(call->integrating && time.anchor > 2 * cycle_of(own)); /* beside what went before */
+        if (matters && (slab->errors[FR_DOWN] > PROMISE / 3 * x.down ||
+                        (hazard && slab->errors[FR_FAILURES] > PROMISE / 3 * x.frequency)))
             going = sharpen(call, own, p, slab, time, hazard != NULL, &q, &x);
         if (slab && !call->integrating && x.up > 0)
             fr_doubt(call, "an availability far below those before and after it", slab->errors[FR_UP] / x.up / 3,
