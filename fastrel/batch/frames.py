@@ -26,7 +26,7 @@ _MOST_SHOWN = 10  # errors, or warnings; the table's attrs hold them all
 def sweep(
     study: Study,
     scenarios: "pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]",
-    table: str = "mref",
+    table: str | None = None,
     workers: int | None = None,
     executor: Any = None,
     *,
@@ -43,15 +43,17 @@ def sweep(
     scenarios : DataFrame, mapping of columns, or list of mappings
         A row for each scenario, and columns named `component.parameter`. A longer path, such as
         `pump.switch.rate` or `pump.units[0].scale`, reaches inside a component.
-    table : str, default "mref"
-        The study's table: "mttf", "survival", "fractiles", "sref", "mref" or "crossings".
+    table : str, optional
+        The study's table: "mttf", "survival", "fractiles", "sref", "mref", "crossings", "availability"
+        or "aref". By default it is "mref", or "aref" if the system has repaired parts.
     workers : int, optional
         The number of threads, by default one for each core; or how many of an executor's to keep
         busy.
     executor : concurrent.futures.Executor or Dask client, optional
         It does the work in place of those threads, and is left open.
     times : array_like, optional
-        The times of the survival table, in the model's unit of time. No other table takes them.
+        The times of the survival table, in the model's unit of time; or of availability and aref,
+        which are otherwise those of the long run. No other table takes them.
 
     Returns
     -------

@@ -23,7 +23,8 @@ from fastrel.equivalence.tables import Columns
 from fastrel.lifetimes import Exponential, Lifetime, Rayleigh
 from fastrel.system import System
 
-TABLES = ("mttf", "survival", "fractiles", "sref", "mref", "crossings")
+_WITH_REPAIRS = ("availability", "aref")
+TABLES = ("mttf", "survival", "fractiles", "sref", "mref", "crossings", *_WITH_REPAIRS)
 
 _Kept = dict[tuple[Method, int], tuple[Lifetime, list[str]]]  # by method and id(law); with its doubts
 
@@ -52,20 +53,22 @@ class Plan:
         self,
         study: Study,
         columns: Iterable[Any],
-        table: str,
+        table: str | None,
         times: Any,
         place: Callable[[Any], str] = "column {!r:.80}".format,
     ) -> None:
+        if table is None:
+            table = "aref" if study.system._handle.repaired else "mref"
         if not isinstance(table, str) or table not in TABLES:
             hint = suggestion(str(table), TABLES)
             raise ModelError(f"table must be one of {', '.join(TABLES)}, not {table!r:.60}{hint}")
-        if (table == "survival") == (times is None):
-            raise ModelError("the survival table needs times, and no other table takes them")
+        if table not in _WITH_REPAIRS and (table == "survival") == (times is None):
+            raise ModelError("the survival table needs times, and no other table takes them but availability and aref")
         self.study, self.columns, self.table, self.times = study, tuple(columns), table, times
         self._parameters = Parameters(study.system, self.columns, place)
         self._request = (table,) if times is None else (table, times)
         self._kept: _Kept = {}
-        if times is None and not study.system._handle.is_lifetime:
+        if times is None and table not in _WITH_REPAIRS and not study.system._handle.is_lifetime:
             study.system.mttf()  # raises the reason, which no scenario's values could change
         # The study of one component shows the columns and their types, whatever becomes of the scenarios.
         law = Exponential(rate=1) if is_exponential_series(study.system) else Rayleigh(scale=1)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from fastrel import ModelError
 from fastrel._extras import require
 from fastrel._threads import worker_count
-from fastrel.cli.model import add_model_arguments, read_model, tell_unit
+from fastrel.cli.model import WITH_REPAIRS, add_model_arguments, open_sources, study_of, tell_unit
 from fastrel.cli.streams import tell
 from fastrel.cli.times import add_times_argument
 
@@ -46,11 +46,11 @@ def add_parser(commands: Any) -> None:
     )
     parser.add_argument(
         "--table",
-        default="mref",
         metavar="NAME",
-        help="mttf, survival, fractiles, sref, mref (the default) or crossings",
+        help="mttf, survival, fractiles, sref, mref, crossings, availability or aref (default: mref, or aref "
+        "if parts are repaired)",
     )
-    add_times_argument(parser, "survival")
+    add_times_argument(parser, "survival, availability and aref")
     parser.add_argument(
         "--format", default="parquet", choices=["parquet", "csv"], help="of the parts (default: parquet)"
     )
@@ -68,11 +68,11 @@ def run(args: argparse.Namespace) -> int:
     from fastrel.io.sheets.scenarios import Scenarios
 
     worker_count(args.workers)
-    if (args.table == "survival") == (args.time is None):
-        raise ModelError("--table survival needs --time, and no other table takes it")
+    if args.table not in WITH_REPAIRS and (args.table == "survival") == (args.time is None):
+        raise ModelError("--table survival needs --time, and no other table takes it but availability and aref")
     if args.out in ("", "-"):
         raise ModelError("--out must name a folder")
-    study = read_model(args)
+    study = study_of(open_sources(args), args, [args.table])
     sheet = Scenarios(args.sweep, study.system)
     plan = Plan(study, sheet.columns, args.table, args.time, sheet.place)
     with _client(args.scheduler) as client, open_job(plan, sheet, args.out, args.format) as job:

@@ -25,9 +25,12 @@ class Contents:
     def __init__(self, study: Study, times: list[float] | None, from_fault_tree: bool) -> None:
         self._study = study
         self._system = study.system
-        self._times = times
+        self._times = self._given_times = times
         self._is_constant = all(map(is_constant, self._system._events))
-        self.is_tree = from_fault_tree or self._is_constant or not self._system._handle.is_lifetime
+        self.is_repaired = self._system._handle.repaired and not from_fault_tree
+        self.is_tree = not self.is_repaired and (
+            from_fault_tree or self._is_constant or not self._system._handle.is_lifetime
+        )
         self._unit = self._system.time_unit
         self.is_unit_clear = self._is_constant and not times  # there is no time, or a message has given one
 
@@ -38,7 +41,13 @@ class Contents:
 
     def overview(self, compact: bool) -> list[Table]:
         """The tables that suit the model; if `compact`, laid out for reading."""
-        if self.is_tree:
+        if self.is_repaired:
+            tables = [self._table("availability"), self._table("aref")]
+            try:
+                tables.append(self._table("mttf"))
+            except ModelError as error:
+                tell(f"note: there is no mttf table: {error}")
+        elif self.is_tree:
             probability, importance = self._table("probability"), self._importance(_OVERVIEW_STEPS)
             frame = importance.frame
             unknown = frame["fussell_vesely"].isna() & frame["criticality"].notna()
@@ -65,6 +74,8 @@ class Contents:
             return table._replace(title=f"{table.title}: {life} as it is, and with each improvement")
         units = {"time": f"in {self._unit}", "mttf": f"in {self._unit}", "rate_sum": per(self._unit)}
         said = ", ".join(f"{column} {unit}" for column, unit in units.items() if column in table.frame)
+        if not said and self.is_repaired:  # a sheet's repair times may have changed its unit
+            said = f"the model's times are in {self._unit}"
         return table._replace(title=f"{table.title}; {said}") if said else table
 
     def _is_scaled(self, table: Table) -> bool:
@@ -73,10 +84,15 @@ class Contents:
 
     def _table(self, name: str) -> Table:
         study = self._study
-        on = {"hazard": "the hazard"}.get(study.on, study.on)
+        on = {"hazard": "the hazard", "repair": "repair times"}.get(study.on, study.on)
+        times, when = (self._given_times, "") if self._given_times else (math.inf, " in the long run")
         match name:
             case "mttf":
-                return Table(name, "Mean time to failure", study.mttf())
+                return Table(name, f"Mean time to {'first ' * self.is_repaired}failure", study.mttf())
+            case "availability":
+                return Table(name, f"Availability{when}", study.availability(times))
+            case "aref":
+                return Table(name, f"Availability equivalence factors (AREF) on {on}{when}", study.aref(times))
             case "survival":
                 return Table(name, "Survival", study.survival(self._times or self._curve_times()))
             case "fractiles":
@@ -98,10 +114,11 @@ class Contents:
         return frame[["probability"]] if self._is_constant and not self._times else frame
 
     def _importance(self, max_steps: int) -> Table:
-        times = self.mission_times()
+        times = (self._given_times or [math.inf]) if self.is_repaired else self.mission_times()
         frames = [self._system.importance(time, max_steps=max_steps) for time in times]
         if len(times) == 1:
             when = "" if self._is_constant else f" at {moment(number(times[0]), self._unit)}"
+            when = " in the long run" if when and times[0] == math.inf else when
             return Table("importance", f"Importance{when}", frames[0])
         for time, frame in zip(times, frames, strict=True):
             frame.insert(0, "time", time)

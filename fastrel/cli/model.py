@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from fastrel import ModelError
@@ -11,6 +12,8 @@ if TYPE_CHECKING:
     from fastrel.equivalence import Study
     from fastrel.io.source import Source
     from fastrel.system import System
+
+WITH_REPAIRS = ("availability", "aref")  # the tables that need a sheet's repair and test columns
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,10 +31,9 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
         "parts that are not named elsewhere (default: all parts in series)",
     )
     parser.add_argument("--top", metavar="GATE", help="the top event of an Open-PSA model that has several")
-
-
-def read_model(args: argparse.Namespace) -> "Study":
-    return study_of(open_sources(args), args)
+    parser.add_argument(
+        "--repair", action="store_true", help="use the MTTR and test-interval columns of a parts sheet"
+    )
 
 
 def open_sources(args: argparse.Namespace) -> "list[Source]":
@@ -44,13 +46,24 @@ def open_sources(args: argparse.Namespace) -> "list[Source]":
     ]
 
 
-def study_of(sources: "list[Source]", args: argparse.Namespace) -> "Study":
+def study_of(sources: "list[Source]", args: argparse.Namespace, tables: Iterable[str] = ()) -> "Study":
+    """The study, with a sheet's repairs if --repair or one of the `tables` asks for them."""
     from fastrel.io.loading import read_study
+    from fastrel.io.sheets.parts.upkeep import RepairColumns
     from fastrel.io.source import read_as
 
-    study = read_study(sources, args.structure, args.top)
+    needing = next((table for table in tables if table in WITH_REPAIRS), None)
+    repairs = RepairColumns(use=args.repair or bool(needing), require=args.repair)
+    study = read_study(sources, args.structure, args.top, repairs)
     if args.out != "-" and (label := read_as(args.out)):
         raise ModelError(f"--out {args.out} would overwrite the model, which is read from {label}")
+    columns, handle = "; ".join(repairs.found), study.system._handle
+    if columns and not repairs.use:
+        tell(f"note: repairs and tests are left out ({columns}); --repair or --table availability uses them")
+    elif columns and needing and not args.repair:
+        tell(f"note: --table {needing} brings in repairs and tests ({columns})")
+    elif needing and handle.is_lifetime and not handle.repaired:
+        tell("note: no part is repaired, so availability is the probability of never having failed")
     return study
 
 

@@ -14,7 +14,8 @@ _DESCRIPTION = """\
 Write one HTML page that needs no other file and no network. It says which
 improvement gains most and what part quality matches it, then gives the block
 diagram, plots and tables. Designs are ranked by mean life, or with --time, and
-for a fault tree, by their probability of failure."""
+for a fault tree, by their probability of failure. A model with repaired parts is
+ranked by availability, in the long run or at --time."""
 _EXAMPLES = """\
 examples:
   fastrel report radar.toml --out radar.html
@@ -33,7 +34,7 @@ def add_parser(commands: Any) -> None:
     )
     add_model_arguments(parser)
     parser.add_argument(
-        "--time", type=parse_times, metavar="T", help="rank the designs by their probability of failure at T"
+        "--time", type=parse_times, metavar="T", help="rank the designs by their probability of being failed at T"
     )
     parser.add_argument(
         "--out", required=True, metavar="FILE", help="the page to write; - is standard output"
@@ -58,7 +59,8 @@ def run(args: argparse.Namespace) -> None:
     sources = open_sources(args)
     study = study_of(sources, args)
     from_tree = args.structure is None and is_fault_tree(sources[0])
-    if from_tree or (not study.system._handle.is_lifetime and study == Study(study.system)):
+    handle = study.system._handle
+    if from_tree or (not (handle.is_lifetime or handle.repaired) and study == Study(study.system)):
         study = Study(study.system, methods=Hot())  # the one kind of spare that every event can have
     contents = Contents(study, args.time, from_tree)
     time = contents.mission_times()[0] if args.time or contents.is_tree else None

@@ -5,12 +5,13 @@ import os
 from typing import Any
 
 from fastrel import ModelError
-from fastrel.cli.model import add_model_arguments, naming, open_sources, study_of, tell_unit
+from fastrel.cli.model import WITH_REPAIRS, add_model_arguments, naming, open_sources, study_of, tell_unit
 from fastrel.cli.streams import write_out
 from fastrel.cli.times import add_times_argument
 from fastrel.io.tables import FOR_PEOPLE, render
 
-_TABLES = ("mttf", "survival", "fractiles", "sref", "mref", "crossings", "importance", "probability")
+_OF_FIRST_FAILURE = ("mttf", "survival", "fractiles", "sref", "mref", "crossings")
+_TABLES = (*_OF_FIRST_FAILURE, *WITH_REPAIRS, "importance", "probability")
 _FORMATS = {
     ".txt": "text",
     ".csv": "csv",
@@ -23,7 +24,8 @@ _FORMATS = {
 _DESCRIPTION = """\
 Print or write tables. Without --table, a study gives its mean lives, fractiles
 and both kinds of factor; a fault tree gives the probability of its top event
-and the importance of each event."""
+and the importance of each event; a model with repaired parts gives its
+availability and the factors that match it, in the long run or at --time."""
 _EXAMPLES = """\
 examples:
   fastrel example lindley | fastrel table -
@@ -32,6 +34,7 @@ examples:
   fastrel table radar.toml --out study.xlsx
   fastrel table parts.csv
   fastrel table parts.csv --structure "series(parallel(a, b), *)"
+  fastrel table parts.csv --repair          with its MTTR column
   fastrel table tree.xml events.xml --time 8760"""
 
 
@@ -47,7 +50,7 @@ def add_parser(commands: Any) -> None:
         metavar="NAME",
         help=f"{', '.join(_TABLES)}; may be repeated",
     )
-    add_times_argument(parser, "survival, importance and probability")
+    add_times_argument(parser, "survival, availability, aref, importance and probability")
     parser.add_argument(
         "--format",
         choices=list(_FORMATS.values()),
@@ -66,7 +69,7 @@ def run(args: argparse.Namespace) -> None:
     if form == "xlsx" and args.out == "-":
         raise ModelError("--format xlsx needs --out FILE")
     sources = open_sources(args)
-    study = study_of(sources, args)
+    study = study_of(sources, args, args.table or ())
     contents = Contents(study, args.time, args.structure is None and is_fault_tree(sources[0]))
     try:
         tables = contents.chosen(args.table) if args.table else contents.overview(compact=form in FOR_PEOPLE)

@@ -13,7 +13,7 @@ _PADDED = re.compile(r",\s*0\d")  # 000 or 050 is no way to write a time
 
 
 def add_times_argument(parser: argparse.ArgumentParser, tables: str) -> None:
-    purpose = f"the time for {tables}, or several with commas between"
+    purpose = f"the time for {tables}, or several with commas between; inf is the long run"
     parser.add_argument("--time", action="extend", type=parse_times, metavar="T", help=purpose)
 
 
