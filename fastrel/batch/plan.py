@@ -63,7 +63,9 @@ class Plan:
             hint = suggestion(str(table), TABLES)
             raise ModelError(f"table must be one of {', '.join(TABLES)}, not {table!r:.60}{hint}")
         if table not in _WITH_REPAIRS and (table == "survival") == (times is None):
-            raise ModelError("the survival table needs times, and no other table takes them but availability and aref")
+            raise ModelError(
+                "the survival table needs times, and no other table takes them but availability and aref"
+            )
         self.study, self.columns, self.table, self.times = study, tuple(columns), table, times
         self._parameters = Parameters(study.system, self.columns, place)
         self._request = (table,) if times is None else (table, times)

@@ -69,7 +69,9 @@ def run(args: argparse.Namespace) -> int:
 
     worker_count(args.workers)
     if args.table not in WITH_REPAIRS and (args.table == "survival") == (args.time is None):
-        raise ModelError("--table survival needs --time, and no other table takes it but availability and aref")
+        raise ModelError(
+            "--table survival needs --time, and no other table takes it but availability and aref"
+        )
     if args.out in ("", "-"):
         raise ModelError("--out must name a folder")
     study = study_of(open_sources(args), args, [args.table])

@@ -92,7 +92,9 @@ class Contents:
             case "availability":
                 return Table(name, f"Availability{when}", study.availability(times))
             case "aref":
-                return Table(name, f"Availability equivalence factors (AREF) on {on}{when}", study.aref(times))
+                return Table(
+                    name, f"Availability equivalence factors (AREF) on {on}{when}", study.aref(times)
+                )
             case "survival":
                 return Table(name, "Survival", study.survival(self._times or self._curve_times()))
             case "fractiles":

@@ -34,7 +34,10 @@ def add_parser(commands: Any) -> None:
     )
     add_model_arguments(parser)
     parser.add_argument(
-        "--time", type=parse_times, metavar="T", help="rank the designs by their probability of being failed at T"
+        "--time",
+        type=parse_times,
+        metavar="T",
+        help="rank the designs by their probability of being failed at T",
     )
     parser.add_argument(
         "--out", required=True, metavar="FILE", help="the page to write; - is standard output"

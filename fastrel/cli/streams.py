@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import functools
 import logging
 import re
 import sys
@@ -53,7 +54,8 @@ def telling() -> Iterator[None]:
     logger, notes = logging.getLogger("fastrel"), _Notes(logging.INFO)
     level, propagate = logger.level, logger.propagate
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+        once = functools.lru_cache(tell)  # several tables may give the same warning
+        warnings.showwarning = lambda message, *_, **__: once(f"warning: {message}")
         if not sys.warnoptions:
             warnings.simplefilter("default", ModelWarning)
         try:

@@ -6,7 +6,7 @@ depth of the recursion that lays the opened parts out.
 """
 
 from collections import Counter, deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ from fastrel.display import wiring
 from fastrel.display.graph import network_block
 from fastrel.display.shapes import Block, Box, block_of, text_box
 from fastrel.display.text import counted, shortened, wrapped
+from fastrel.display.upkeep import caption
+from fastrel.lifetimes import Lifetime
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.node import Input, Structure, as_input
 
@@ -52,13 +54,16 @@ class _Part:
 
 
 def block_diagram(
-    structure: Structure, groups: Sequence[CommonCause] = (), marked: Collection[str] = ()
+    structure: Structure,
+    groups: Sequence[CommonCause] = (),
+    marked: Collection[str] = (),
+    laws: Mapping[str, Lifetime] | None = None,
 ) -> Diagram:
-    """The diagram of `structure`, in which the components `marked` stand out."""
+    """The diagram of `structure`, in which the components `marked` stand out. `laws` tell of repairs."""
     uses = _uses(structure)
     group_of = {name: number for number, group in enumerate(groups, 1) for name in group.names}
     for budget in _BUDGETS:
-        artist = _Artist(group_of, set(marked))
+        artist = _Artist(group_of, set(marked), laws or {})
         end = block_of(Box(0, 0, 7, 7, "terminal"))
         line = wiring.in_line([end, artist.block(_opened(structure, budget), _ROOM), end])
         if line.width <= _LARGEST[0] and line.height <= _LARGEST[1]:
@@ -135,6 +140,7 @@ class _Artist:
 
     group_of: dict[str, int]
     marked: set[str]
+    laws: Mapping[str, Lifetime]
     notes: set[str] = field(default_factory=set)
 
     def block(self, part: _Part, room: float) -> Block:
@@ -174,7 +180,7 @@ class _Artist:
 
     def _box(self, part: Input) -> Box:
         if isinstance(part, str):
-            lines = wrapped(part, 20, 3)
+            lines = wrapped(part, 20, 3) + (caption(self.laws[part]) if part in self.laws else ())
             if part in self.group_of:
                 self.notes.add("common")
                 lines += (f"CC {self.group_of[part]}",)

@@ -8,6 +8,7 @@ from fastrel.display.diagram import block_diagram
 from fastrel.display.markup import Html, join, table, tag
 from fastrel.display.svg import svg
 from fastrel.display.text import counted, shortened
+from fastrel.display.upkeep import in_words
 from fastrel.lifetimes import Lifetime
 from fastrel.lifetimes.formula import Definition
 from fastrel.lifetimes.laws import as_typed
@@ -21,7 +22,7 @@ _STYLE = Html(".fastrel .words{text-align:left;white-space:pre-wrap}.fastrel tab
 def system_html(
     structure: Structure, laws: Mapping[str, Lifetime], groups: Sequence[CommonCause], unit: str | None
 ) -> Html:
-    diagram = block_diagram(structure, groups)
+    diagram = block_diagram(structure, groups, laws=laws)
     return tag(
         "div",
         tag("style", _STYLE),
@@ -33,13 +34,14 @@ def system_html(
         ),
         svg(diagram.block),
         tag("p", tag("small", " ".join(diagram.notes))) if diagram.notes else "",
-        parts_tables(laws, groups, _MOST_ROWS),
+        parts_tables(laws, groups, _MOST_ROWS, unit=unit),
         class_="fastrel",
     )
 
 
 def study_html(designs: int, settings: Mapping[str, str], system: str) -> Html:
     """A study of so many `designs`, followed by `system`, the HTML of its system."""
+    tables = "mttf(), fractiles(), survival(times), sref(), mref(), crossings(), availability(), aref()"
     rows = [
         tag("tr", tag("th", key, class_="words"), tag("td", value, class_="words"))
         for key, value in settings.items()
@@ -48,9 +50,7 @@ def study_html(designs: int, settings: Mapping[str, str], system: str) -> Html:
         "div",
         tag("p", tag("strong", "Study"), f" of {counted(designs, 'design')} and the original"),
         tag("table", *rows),
-        tag(
-            "p", tag("small", "Its tables: mttf(), fractiles(), survival(times), sref(), mref(), crossings()")
-        ),
+        tag("p", tag("small", f"Its tables: {tables}")),
         Html(system),
         class_="fastrel",
     )
@@ -63,7 +63,11 @@ def first_few(items: Iterable[str], count: int) -> str:
 
 
 def parts_tables(
-    laws: Mapping[str, Lifetime], groups: Sequence[CommonCause], most: int, methods: Sequence[object] = ()
+    laws: Mapping[str, Lifetime],
+    groups: Sequence[CommonCause],
+    most: int,
+    methods: Sequence[object] = (),
+    unit: str | None = None,
 ) -> Html:
     """The lifetimes of the components and any common causes, in at most so many rows each.
 
@@ -83,7 +87,7 @@ def parts_tables(
         rest = [(f"and {count - most:,} more", "")] if count > most else []
         return table(header, [*itertools.islice(rows, most), *rest], 2)
 
-    parts = ((shortened(name, 200), short(law)) for name, law in laws.items())
+    parts = ((shortened(name, 200), in_words(law, short, unit)) for name, law in laws.items())
     causes = ((f"CC {number}", short(group)) for number, group in enumerate(groups, 1))
     formulas = ((shortened(name, 200), _formula(definition)) for definition, name in defined.items())
     return join(

@@ -5,5 +5,17 @@ from fastrel.plot.block_diagram import diagram
 from fastrel.plot.curves import density, hazard, survival
 from fastrel.plot.decisions import front, surface
 from fastrel.plot.levels import factors
+from fastrel.plot.sawtooth import availability
 
-__all__ = ["density", "diagram", "factors", "front", "gain", "hazard", "importance", "surface", "survival"]
+__all__ = [
+    "availability",
+    "density",
+    "diagram",
+    "factors",
+    "front",
+    "gain",
+    "hazard",
+    "importance",
+    "surface",
+    "survival",
+]

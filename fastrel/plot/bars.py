@@ -11,7 +11,7 @@ from fastrel._errors import ModelError
 from fastrel.display.text import change, ems, figure, moment, shortened
 from fastrel.equivalence import Study
 from fastrel.plot import style
-from fastrel.plot.arguments import check_top, study_table, table_of
+from fastrel.plot.arguments import check_top, design_label, study_table, table_of
 from fastrel.system import System
 
 if TYPE_CHECKING:
@@ -82,6 +82,24 @@ def draw_gains(
     return ax
 
 
+def draw_factors(table: "pd.DataFrame", most: int, ax: "Axes | None") -> "Axes":
+    """The first rows of an aref table."""
+    first = table.head(most)
+    ticks = {
+        place: design_label(str(improved), str(method)) + ("" if reduced == improved else f", by {reduced}")
+        for place, (improved, method, reduced) in enumerate(first[["improved", "method", "reduced"]].values)
+    }
+    values, statuses = first["factor"].tolist(), first.get("status", ["none"] * len(first))
+    labels = [
+        str(status).replace("_", " ") if math.isnan(value) else figure(value, 3)
+        for value, status in zip(values, statuses, strict=True)
+    ]
+    ax = _bars(ax, list(ticks), values, 0, labels, [style.COLOURS[0]] * len(values), ticks)
+    cut = f" (the first {most} of {len(table):,})" if len(table) > most else ""
+    style.label_axes(ax, f"Factor that matches the availability{cut}", "", grid="x")
+    return ax
+
+
 def importance(
     system: Any,
     t: float | None = None,
@@ -130,7 +148,7 @@ def importance(
             raise ModelError("the importance of a system's components needs a time t")
         unit = system.time_unit
         system = system._importance(t, quick=measure not in ("fussell_vesely", "barlow_proschan"))
-        title += f" at {moment(f'{float(t):.6g}', unit)}"
+        title += " in the long run" if t == math.inf else f" at {moment(f'{float(t):.6g}', unit)}"
     table = table_of(system, ["component", measure], "a System or its importance(t) table")
     best = table.sort_values(measure, ascending=False, kind="stable").head(most)
     values = best[measure].tolist()

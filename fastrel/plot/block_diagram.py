@@ -44,7 +44,7 @@ def diagram(system: Any, *, ax: "Axes | None" = None) -> "Axes":
     """
     system = system.system if isinstance(system, Study) else system
     if isinstance(system, System):
-        block, notes = block_diagram(system.structure, system.common_cause)
+        block, notes = block_diagram(system.structure, system.common_cause, laws=system.laws)
     else:
         block, notes = block_diagram(as_structure(system))
     lines = [line for note in notes for line in wrapped(note, max(50, int(block.width / 6.5)), 9)]

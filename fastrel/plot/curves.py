@@ -125,7 +125,7 @@ class Curves(NamedTuple):
 
 
 def curves_of(designs: Sequence[Design], note: str = "", times: Any = None, crossings: bool = True) -> Curves:
-    grid, logarithmic = _spanning(designs) if times is None else _given(times)
+    grid, logarithmic = _spanning(designs) if times is None else given_times(times)
     found = _survival_crossings(designs, grid) if crossings and len(designs) > 1 else []
     return Curves(designs, note, grid, logarithmic, found)
 
@@ -178,7 +178,7 @@ def _is_original(design: Design) -> bool:
     return design.label == "original"
 
 
-def _given(times: Any) -> tuple[Array, bool]:
+def given_times(times: Any) -> tuple[Array, bool]:
     """The times in order, and whether they were spaced for a logarithmic axis."""
     try:
         grid = np.unique(np.asarray(times, dtype=float))

@@ -46,9 +46,10 @@ def front(designs: Any, *, ax: "Axes | None" = None) -> "Axes":
     >>> fr.plot.front(fr.best_designs(pump, options)).lines[0].get_xdata().tolist()
     [0.0, 10.0, 30.0]
     """
-    table = table_of(designs, ["design", "cost", "value"], "the table of best_designs")
+    value = "unavailability" if "unavailability" in getattr(designs, "columns", ()) else "value"
+    table = table_of(designs, ["design", "cost", value], "the table of best_designs")
     table = table.reset_index(drop=True).sort_values("cost", kind="stable")
-    points = table[["cost", "value"]].to_numpy(float, copy=True)
+    points = table[["cost", value]].to_numpy(float, copy=True)
     endless = np.isinf(points[:, 1])
     if endless.any():  # drawn above the rest, and named as infinite
         finite = points[~endless, 1]
@@ -77,9 +78,10 @@ def front(designs: Any, *, ax: "Axes | None" = None) -> "Axes":
     ax.margins(0.06, 0.08)
     ax.ticklabel_format(axis="y", useOffset=False)
     unit = designs.attrs.get("time_unit")
-    style.label_axes(
-        ax, "Cost", heading("MTTF", unit) if unit else "Value (MTTF, or survival at the mission time)"
-    )
+    title = heading("MTTF", unit) if unit else "Value (MTTF, or survival at the mission time)"
+    style.label_axes(ax, "Cost", title if value == "value" else "Unavailability")
+    if value != "value" and 0 < 30 * points[:, 1].min() < points[:, 1].max():
+        ax.set_yscale("log")
     note = f"{len(named)} of {len(points):,} designs" if len(named) < len(points) else ""
     style.legend(ax, handles, note, handlelength=0, handletextpad=0)
     return ax

@@ -8,6 +8,7 @@ from fastrel.display.text import shortened
 from fastrel.equivalence import Study
 from fastrel.plot import style
 from fastrel.plot.arguments import check_top, design_label, study_table
+from fastrel.plot.bars import draw_factors
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,12 +19,12 @@ _KEYS = ["improved", "method", "reduced"]
 def factors(study: Any, *, top: int | None = 30, ax: "Axes | None" = None) -> "Axes":
     """The survival equivalence factor against the level: a line for each design and reduced set.
 
-    A line has a gap where no factor exists.
+    A line has a gap where no factor exists. Availability equivalence factors have no level, and are bars.
 
     Parameters
     ----------
     study : Study or DataFrame
-        A study, or any rows of its `sref()` table.
+        A study, or any rows of its `sref()` or `aref()` table. A study of repaired parts gives the last.
     top : int or None, default 30
         Of more lines than this, the first are drawn. None draws all.
     ax : matplotlib.axes.Axes, optional
@@ -42,6 +43,9 @@ def factors(study: Any, *, top: int | None = 30, ax: "Axes | None" = None) -> "A
     'Factor on the improved parts'
     """
     most = check_top(top)
+    is_repaired = isinstance(study, Study) and study.system._handle.repaired
+    if is_repaired or "unavailability" in getattr(study, "columns", ()):
+        return draw_factors(study_table(study, Study.aref, _KEYS, "factor"), most, ax)
     table = study_table(study, Study.sref, [*_KEYS, "level"], "factor")
     groups = table.groupby(_KEYS, sort=False)
     drawn = [(tuple(map(str, key)), rows) for _, (key, rows) in zip(range(most), groups, strict=False)]

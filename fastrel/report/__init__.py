@@ -1,5 +1,6 @@
 """The report: one HTML page that opens with the answer, and needs no other file."""
 
+import math
 import warnings
 from importlib import resources
 
@@ -11,6 +12,7 @@ from fastrel.report import sections
 from fastrel.report.answer import answer
 from fastrel.report.comparison import Comparison
 from fastrel.report.figures import house_style
+from fastrel.report.repaired import RepairedReport
 
 _MOST_WARNINGS = 8
 _HEAD = Html(
@@ -25,7 +27,10 @@ def page(study: Study, title: str = "", time: float | None = None, is_tree: bool
     with warnings.catch_warnings(record=True) as caught, house_style():
         warnings.simplefilter("always", AccuracyWarning)
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser chooses the fonts
-        if study.system.names:
+        if study.system._handle.repaired and not is_tree:
+            report = RepairedReport(study, math.inf if time is None else time)
+            opening, body = report.opening(), report.body()
+        elif study.system.names:
             comparison = Comparison(study, time)
             opening, body = answer(comparison), sections.body(comparison, is_tree)
         else:

@@ -21,7 +21,7 @@ _MEAN_POINTS, _FACTOR_POINTS = 1500, 15_000  # evaluations in a mean, and in the
 _BUILD_POINTS = 300  # what it costs to build a design, as evaluations
 _LEAST_WORK = 4e6  # of any design: its convolution, and the calls around it
 _MOST_DESIGNS, _MOST_REDUCED = 60, 6  # in the tables
-_SAME = 1e-8  # relative: closer gains are a tie
+SAME = 1e-8  # relative: closer gains are a tie
 
 
 class Comparison:
@@ -56,7 +56,7 @@ class Comparison:
             gains = values[0] / values if self.measure == "risk" else values / values[0]
         gains[values == values[0]] = 1
 
-        self.tie_count = int((gains[1:] >= gains[1:].max() * (1 - _SAME)).sum()) - 1
+        self.tie_count = int((gains[1:] >= gains[1:].max() * (1 - SAME)).sum()) - 1
 
         self.study, rows = self._best_sets(ranked, gains)
         self.values, self.gains = values[rows], gains[rows]
@@ -79,7 +79,7 @@ class Comparison:
         return self.study.methods[(row - 1) % len(self.study.methods)]
 
     def helps(self, row: int) -> bool:
-        return bool(self.gains[row] > 1 + _SAME)
+        return bool(self.gains[row] > 1 + SAME)
 
     @cached_property
     def importance(self) -> pd.DataFrame:
@@ -88,7 +88,7 @@ class Comparison:
     @cached_property
     def factors(self) -> pd.DataFrame:
         """The factor on each reduced set that matches each design in its mean or median life."""
-        table = self.study.mref() if self.measure == "mean" else _changed(self.study, levels=0.5).sref()
+        table = self.study.mref() if self.measure == "mean" else changed(self.study, levels=0.5).sref()
         sets = len(self.study.reduce or [()])
         return table.assign(row=np.arange(len(table)) // sets + 1, column=np.arange(len(table)) % sets)
 
@@ -127,7 +127,7 @@ class Comparison:
         if len(sets) <= most:
             return self.full_study
         potential = dict(zip(self.system.names, self.importance["improvement_potential"], strict=False))
-        return _with_sets(
+        return with_sets(
             self.full_study, np.array([sum(map(potential.__getitem__, names)) for names in sets]), most
         )[0]
 
@@ -138,17 +138,17 @@ class Comparison:
         if self.measure != "risk":
             rows = min(rows, int(_TABLE_WORK / (_FACTOR_POINTS * max(self._point, 1))))
         if reduce and len(reduce) > (columns := max(1, min(_MOST_REDUCED, rows // methods))):
-            study = _changed(study, reduce=reduce[:columns])
+            study = changed(study, reduce=reduce[:columns])
         most = max(1, min(_MOST_DESIGNS, rows // len(study.reduce or [()])) // methods)
-        best, kept = _with_sets(study, gains[1:].reshape(-1, methods).max(axis=1), most)
+        best, kept = with_sets(study, gains[1:].reshape(-1, methods).max(axis=1), most)
         return best, np.r_[0, (1 + kept[:, None] * methods + np.arange(methods)).ravel()]
 
 
-def _with_sets(study: Study, merits: Array, most: int) -> tuple[Study, Any]:
+def with_sets(study: Study, merits: Array, most: int) -> tuple[Study, Any]:
     """The study of at most so many improved sets, those of greatest merit, and their places in `study`."""
     kept = np.sort(np.argsort(-merits, kind="stable")[:most])
-    return study if len(merits) <= most else _changed(study, improve=[study.improve[i] for i in kept]), kept
+    return study if len(merits) <= most else changed(study, improve=[study.improve[i] for i in kept]), kept
 
 
-def _changed(study: Study, **changes: Any) -> Study:
+def changed(study: Study, **changes: Any) -> Study:
     return Study(**study._arguments() | changes)

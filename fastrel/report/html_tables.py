@@ -13,6 +13,7 @@ from fastrel.plot.arguments import Design
 from fastrel.plot.curves import Curves
 from fastrel.report.comparison import Comparison
 from fastrel.report.wording import digits, gain_text, measure_name, multiplied
+from fastrel.system import System
 
 FEW_PARTS = 8  # so many are listed under the diagram
 _MOST_LEVELS = 9  # side by side
@@ -32,7 +33,7 @@ def all_tables(comparison: Comparison, curves: Curves | None) -> Html:
     tables = [_omissions(comparison), _designs(comparison)]
     if curves:
         tables += [_fractiles(comparison), _survival_factors(comparison), _crossings(curves, comparison.unit)]
-    tables.append(_importance(comparison))
+    tables.append(importance(comparison.importance, system, when(comparison), "probability of failure"))
     if len(system.names) > FEW_PARTS:
         tables.append(_titled("Parts", "", parts(comparison), len(system.names)))
     return join(*tables)
@@ -167,16 +168,15 @@ def _crossings(curves: Curves, unit: str | None) -> str:
     return _titled("Crossings", note, contents, len(rows)) if rows else ""
 
 
-def _importance(comparison: Comparison) -> Html:
-    whole = comparison.importance
+def importance(whole: pd.DataFrame, system: System, time: str, risk: str) -> Html:
     best = whole.sort_values("criticality", ascending=False, kind="stable").head(_MOST_ROWS)
     columns = [figures(best[measure].tolist()) for measure in _MEASURES]
     rows = [[shortened(name, 80), *cells] for name, *cells in zip(best["component"], *columns, strict=True)]
     note = (
         f"The {len(best)} most critical of {len(whole):,}. " * (len(best) < len(whole))
-        + "The probability of failure would be multiplied by RAW if the component had failed, and divided by "
+        + f"The {risk} would be multiplied by RAW if the component had failed, and divided by "
         + "RRW if it were perfect."
-        + " Names in brackets fail together from a common cause." * bool(comparison.system.common_cause)
+        + " Names in brackets fail together from a common cause." * bool(system.common_cause)
     )
     contents = table(["Component", *_MEASURES.values()], rows, 1)
-    return _titled(f"Importance{when(comparison)}", note, contents, len(rows))
+    return _titled(f"Importance{time}", note, contents, len(rows))

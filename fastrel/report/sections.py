@@ -28,21 +28,21 @@ def body(comparison: Comparison, is_tree: bool) -> Html:
     leaders = comparison.order[:_MOST_CURVES]
     designs = [comparison.designs[row] for row in (0, *leaders)]
     parts = [
-        _section(
+        section(
             f"The system of {counted(len(comparison.system.names), 'component')}",
             _diagram(comparison, is_tree),
         ),
-        _section("What each design gains", *_gains(comparison)),
+        section("What each design gains", *_gains(comparison)),
     ]
     curves = None if comparison.measure == "risk" else curves_of(designs)
     if curves:
-        parts.append(_section("The leading designs over time", *_life_curves(curves)))
-        parts.append(_section("How much better the parts must be", *_factors(comparison, leaders)))
+        parts.append(section("The leading designs over time", *_life_curves(curves)))
+        parts.append(section("How much better the parts must be", *_factors(comparison, leaders)))
     elif not comparison.is_constant and 0 < comparison.time < math.inf:
-        parts.append(_section("The leading designs over time", _risk_curves(designs, comparison.time)))
+        parts.append(section("The leading designs over time", _risk_curves(designs, comparison.time)))
     if comparison.importance["criticality"].notna().any():
-        parts.append(_section("Which components matter", _importance(comparison)))
-    return join(*parts, _section("Tables", html_tables.all_tables(comparison, curves)))
+        parts.append(section("Which components matter", _importance(comparison)))
+    return join(*parts, section("Tables", html_tables.all_tables(comparison, curves)))
 
 
 def settled(system: System) -> Html:
@@ -59,22 +59,26 @@ def settled(system: System) -> Html:
     )
 
 
-def _section(title: str, *contents: str) -> Html:
+def section(title: str, *contents: str) -> Html:
     return tag("section", tag("h2", title), *contents)
 
 
 def _diagram(comparison: Comparison, is_tree: bool) -> Html:
     system = comparison.system
     marked = comparison.names(comparison.best) if comparison.helps(comparison.best) else ()
-    block, notes = block_diagram(system.structure, system.common_cause, marked)
+    parts = html_tables.parts(comparison) if len(system.names) <= html_tables.FEW_PARTS else ""
+    return join(diagram(system, marked, is_tree), parts)
+
+
+def diagram(system: System, marked: tuple[str, ...], is_tree: bool) -> Html:
+    block, notes = block_diagram(system.structure, system.common_cause, marked, system.laws)
     caption = ["The system works while a path from left to right does."]
     if is_tree:
         caption.append("The fault tree’s OR gates are drawn in series, and its AND gates in parallel.")
     if any(box.look == "marked" for box in block.boxes):
         caption.append("A heavy outline marks what the best design improves.")
     zoom = 1.3 if block.width < 500 and block.height < 300 else 1.0
-    figure = tag("figure", svg(block, zoom), tag("figcaption", " ".join(caption + notes)))
-    return join(figure, html_tables.parts(comparison) if len(system.names) <= html_tables.FEW_PARTS else "")
+    return tag("figure", svg(block, zoom), tag("figcaption", " ".join(caption + notes)))
 
 
 def _gains(comparison: Comparison) -> list[Html]:

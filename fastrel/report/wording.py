@@ -14,7 +14,7 @@ METHOD_WORDS = {
     "warm": ("Warm standby", "a spare waits, and can fail while it does"),
     "minimal_repair": ("Minimal repair", "the part is repaired to its state just before it failed"),
 }
-_MULTIPLIED = {"hazard": "failure rate", "time": "speed of ageing"}
+_MULTIPLIED = {"hazard": "failure rate", "time": "speed of ageing", "repair": "repair time"}
 
 
 def measure_name(comparison: Comparison) -> str:
@@ -50,5 +50,8 @@ def risk_change(gain: float) -> str:
 
 def multiplied(comparison: Comparison) -> str:
     """What the study's factors multiply."""
-    on = comparison.study.on
+    return multiplied_by(comparison.study.on)
+
+
+def multiplied_by(on: str) -> str:
     return _MULTIPLIED.get(on, f"parameter {on}")

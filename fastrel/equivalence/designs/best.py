@@ -10,9 +10,10 @@ from fastrel._checks import number, whole
 from fastrel._errors import ModelError
 from fastrel._limits import DEFAULT_SEARCH_STEPS
 from fastrel._watch import warns_once
+from fastrel.equivalence.designs.availability import availability_front, shares
 from fastrel.equivalence.designs.front import Front, Indices, Limits
 from fastrel.equivalence.designs.mean import mean_front
-from fastrel.equivalence.designs.mission import mission_front
+from fastrel.equivalence.designs.mission import Measure, mission_front
 from fastrel.equivalence.methods import (
     ImprovedLaws,
     Method,
@@ -55,13 +56,14 @@ def best_designs(
     Parameters
     ----------
     system : System
-        The system as it is. It must be coherent and without repair.
+        The system as it is. It must be coherent.
     options : list of (name, method, cost), or DataFrame of those columns
         The improvements on offer. A design takes at most one for each component.
     budget : float, default inf
         The most that a design may cost, in the unit of the costs.
     time : float, optional
         The mission time, in the model's unit of time. By default designs are valued by their MTTF.
+        If parts are repaired, they are valued by their availability at `time`, by default in the long run.
     max_steps : int, default 200_000_000
         The most work that the search may do.
 
@@ -69,7 +71,8 @@ def best_designs(
     -------
     DataFrame
         The columns design, cost and value, cheapest first. The value is the MTTF, or the survival
-        at `time`. A design is text such as "a: hot; b: cold", or "original".
+        at `time`. A design is text such as "a: hot; b: cold", or "original". If parts are repaired, the
+        columns availability and unavailability take the place of value.
 
     Raises
     ------
@@ -87,8 +90,10 @@ def best_designs(
     1   pump: hot  10.0  150.0
     2  pump: cold  30.0  200.0
     """
-    if not check_system(system)._handle.is_lifetime:
-        raise ModelError("best_designs needs a coherent system without repair: a better part must never hurt")
+    handle = check_system(system)._handle
+    if not system._compiled.coherent:
+        raise ModelError("best_designs needs a coherent system: a better part must never hurt")
+    is_repaired = handle.repaired or not handle.is_lifetime
     budget = math.inf if budget is None else number("budget", budget)
     if budget < 0:
         raise ModelError(f"budget must not be negative, not {budget!r}")
@@ -102,16 +107,23 @@ def best_designs(
     costs = {name: np.array([0.0, *(option.cost for option in own)]) for name, own in offered.items()}
     laws = {name: [system._own_law(name), *(option.law for option in own)] for name, own in offered.items()}
     error = _SAME_VALUE + 2 * max([0.0, *(law._handle.error for own in laws.values() for law in own)])
-    if time is None:
+    if is_repaired:
+        front, doubt = availability_front(system, costs, laws, math.inf if time is None else time, limits)
+        noise = (error + 2 * doubt) * front.values
+    elif time is None:
         front = mean_front(system, costs, laws, limits)
         noise = error * front.values
     else:
-        front = mission_front(system, costs, laws, time, limits)
+        front = mission_front(system, costs, laws, Measure(time), limits)
         hazards = -np.log(np.maximum(front.values, sys.float_info.min))
         noise = (_ROUNDING + error * hazards) * front.values
     rows = _clear_gains(front, noise)
     total = np.array([min(float(f"{cost:.15g}"), budget) for cost in front.costs[rows].tolist()])
-    table = frame({"design": _labels(front, rows, offered), "cost": total, "value": front.values[rows]})
+    columns = {"design": _labels(front, rows, offered), "cost": total}
+    if is_repaired:
+        up, down = shares(front.values[rows])
+        return frame({**columns, "availability": up, "unavailability": down})
+    table = frame({**columns, "value": front.values[rows]})
     if time is None and system.time_unit:
         table.attrs["time_unit"] = system.time_unit  # of the values, for `plot.front`
     return table

@@ -24,8 +24,6 @@ def mean_front(
     system: System, costs: Mapping[str, Array], laws: Mapping[str, Sequence[Lifetime]], limits: Limits
 ) -> Front:
     """`costs` and `laws` hold the choices of the components that have any, cheapest first."""
-    if not costs:
-        return Front(np.zeros(1), np.array([system.mttf()]), ())
     scan = functools.cache(scan_times)
 
     @functools.cache
@@ -34,13 +32,28 @@ def mean_front(
         times = np.unique(np.concatenate([scan(first), scan(second), [1.0]]))  # a constant has no scan times
         return bool(leads(first, second, times)[1].all())
 
+    return whole_system_front(system, costs, laws, limits, System.mttf, dominates, _STEPS_PER_EVENT)
+
+
+def whole_system_front(
+    system: System,
+    costs: Mapping[str, Array],
+    laws: Mapping[str, Sequence[Lifetime]],
+    limits: Limits,
+    value: Callable[[System], float],
+    dominates: Callable[[Lifetime, Lifetime], bool],
+    steps_per_event: int,
+) -> Front:
+    """The front in any `value` that is an integral of the probability of working."""
+    if not costs:
+        return Front(np.zeros(1), np.array([value(system)]), ())
     parts, candidates = zip(*(_part(name, costs[name], laws[name], dominates) for name in costs), strict=True)
 
     @functools.cache
     def mean(picks: tuple[int, ...]) -> float:
-        limits.spend(_STEPS_PER_EVENT * (len(system._events) + 5))
+        limits.spend(steps_per_event * (len(system._events) + 5))
         chosen = zip(costs, candidates, picks, strict=True)
-        return system._with_own_laws({name: lifetimes[pick] for name, lifetimes, pick in chosen}).mttf()
+        return value(system._with_own_laws({name: lifetimes[pick] for name, lifetimes, pick in chosen}))
 
     def evaluate(picks: Indices) -> Array:
         return np.array([mean(tuple(row)) for row in picks.tolist()])

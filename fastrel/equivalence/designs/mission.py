@@ -28,23 +28,45 @@ _CALL_OVERHEAD = 100  # designs that could be evaluated in the time that startin
 _IN_SERIES = {"series": True, "cuts": True, "parallel": False, "paths": False}
 
 
+class Measure:
+    """The value of a module at one `time`, which rises with its chance of working. Here: the survival."""
+
+    steps = 1  # the relative work of `of_module`
+
+    def __init__(self, time: float) -> None:
+        self.time = time
+
+    def of(self, law: Lifetime) -> float:
+        return float(law.sf(self.time))
+
+    def constant(self, works: bool) -> float:
+        return float(works)
+
+    def joined(self, first: Array, second: Array, in_series: bool) -> Array:
+        return first * second if in_series else second + first * (1 - second)
+
+    def of_module(self, module: System, values: Mapping[str, Array]) -> Array:
+        reliabilities: Array = np.minimum(module.probability(values), 1)  # rounding may pass 1
+        return reliabilities
+
+
 def mission_front(
     system: System,
     costs: Mapping[str, Array],
     laws: Mapping[str, Sequence[Lifetime]],
-    time: float,
+    measure: Measure,
     limits: Limits,
 ) -> Front:
     """`costs` and `laws` hold the choices of the components that have any."""
-    folding = _Folding(limits, len(costs))
+    folding = _Folding(measure, limits, len(costs))
     leaves = []
     for name, event in itertools.zip_longest(system.names, system._events):
         if name in costs:
-            values = np.array([law.sf(time) for law in laws[name]])
+            values = np.array([measure.of(law) for law in laws[name]])
             kept = undominated(costs[name], values)
             leaves.append(folding.leaf(Front(costs[name][kept], values[kept], ((name, kept),))))
         else:
-            leaves.append(folding.leaf(Front(np.zeros(1), np.array([event.sf(time)]), ())))
+            leaves.append(folding.leaf(Front(np.zeros(1), np.array([measure.of(event)]), ())))
     return folding.fold(_of_events(system, leaves))
 
 
@@ -127,7 +149,8 @@ def _independent_groups(parts: Sequence[Node]) -> list[list[Node]]:
 class _Folding:
     """Replaces the modules of a structure, from the leaves up, by leaves that carry their fronts."""
 
-    def __init__(self, limits: Limits, components: int) -> None:
+    def __init__(self, measure: Measure, limits: Limits, components: int) -> None:
+        self._measure = measure
         self._limits = limits
         self._components = components
         self._fronts: dict[Node, Front] = {}  # of each leaf
@@ -153,7 +176,7 @@ class _Folding:
 
     def _fold_gate(self, gate: Structure, own: list[Node], rest: list[Node], is_module: bool) -> Node:
         if gate._kind == "constant":
-            return self.leaf(Front(np.zeros(1), np.array([float(gate._k)]), ()))
+            return self.leaf(Front(np.zeros(1), np.array([self._measure.constant(bool(gate._k))]), ()))
         if gate._kind not in _IN_SERIES:
             return self._search(_with_inputs(gate, rest)) if is_module else _with_inputs(gate, rest)
         if not is_module:
@@ -179,8 +202,7 @@ class _Folding:
         for start in range(0, len(second.costs), step):
             block = slice(start, start + step)
             self._limits.spend(width * len(second.costs[block]))
-            theirs = second.values[block, None]
-            value = first.values * theirs if in_series else theirs + first.values * (1 - theirs)
+            value = self._measure.joined(first.values, second.values[block, None], in_series)
             cost = (first.costs + second.costs[block, None]).ravel()
             within = np.flatnonzero(cost <= self._limits.budget)
             costs, values = np.append(costs, cost[within]), np.append(values, value.ravel()[within])
@@ -196,13 +218,12 @@ class _Folding:
         system = System(module, Fixed(reliability=1))
 
         def evaluate(picks: Indices) -> Array:
-            self._limits.spend((len(picks) + _CALL_OVERHEAD) * (1 + len(fronts) // 4))
+            self._limits.spend((len(picks) * self._measure.steps + _CALL_OVERHEAD) * (1 + len(fronts) // 4))
             values = {name: np.full(len(picks), front.values[0]) for name, front in fronts.items()}
             values.update(
                 {name: fronts[name].values[rows] for name, rows in zip(open_names, picks.T, strict=True)}
             )
-            reliabilities: Array = np.minimum(system.probability(values), 1)  # rounding may pass 1
-            return reliabilities
+            return self._measure.of_module(system, values)
 
         if not open_names:
             return self.leaf(Front(np.zeros(1), evaluate(np.empty((1, 0), dtype=np.intp)), ()))
