@@ -4,6 +4,8 @@
 #ifndef FR_LIFETIME_KINDS_H
 #define FR_LIFETIME_KINDS_H
 
+#include <string.h>
+
 #include "fit/fit.h"
 #include "formula/syntax.h"
 #include "laws/law.h"
@@ -87,7 +89,7 @@ fr_lifetime *fr_shifted(fr_call *call, const fr_lifetime *life, double by);
 /* `on` is "hazard", "time" or the name of a parameter. Only the second of these takes FR_EACH_LANE as its factor. */
 fr_lifetime *fr_reduced(fr_call *call, const fr_lifetime *life, double factor, const char *on);
 fr_lifetime *fr_reduced_unchecked(fr_call *call, const fr_lifetime *life, double factor, const char *on);
-bool fr_is_on_parameter(const char *on);
+static inline bool fr_is_on_parameter(const char *on) { return strcmp(on, "hazard") != 0 && strcmp(on, "time") != 0; }
 
 /* The same as a factor on availability means it: it also reaches into the repaired laws of fault trees. */
 fr_lifetime *fr_reduced_part(fr_call *call, const fr_lifetime *life, double factor, const char *on);

@@ -20,8 +20,6 @@ static fr_lifetime *with_hazard_times(fr_call *call, const fr_lifetime *part, do
     return life;
 }
 
-bool fr_is_on_parameter(const char *on) { return strcmp(on, "hazard") != 0 && strcmp(on, "time") != 0; }
-
 fr_lifetime *fr_reduced_unchecked(fr_call *call, const fr_lifetime *life, double factor, const char *on)
 {
     if (life->repaired && life->kind->reduce)
