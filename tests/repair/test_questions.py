@@ -87,10 +87,14 @@ def test_failures_end_with_a_part_that_is_never_repaired():
     endless = pair(fr.series, unit(1, 3), fr.LogLogistic(shape=0.5, scale=1))
     assert (endless.failure_frequency(), endless.expected_failures(INF)) == (0, INF)
     assert fr.Repairable(fr.LogLogistic(shape=0.5, scale=1), rate(10)).expected_failures(INF) == INF
-    cured = fr.Mixture([rate(1), fr.Fixed(reliability=1)], weights=[0.75, 0.25])
-    assert fr.Repairable(cured, rate(3)).expected_failures(INF) == close(3, 1e-9)
     slow = pair(fr.series, unit(1, 3), fr.Weibull(shape=0.1, scale=1))
     assert slow.expected_failures(INF) == close(0.75 * math.factorial(10), 1e-6)
+
+
+@pytest.mark.slow
+def test_failures_end_with_a_unit_that_lasts_for_ever():
+    cured = fr.Mixture([rate(1), fr.Fixed(reliability=1)], weights=[0.75, 0.25])
+    assert fr.Repairable(cured, rate(3)).expected_failures(INF) == close(3, 1e-9)
 
 
 @pytest.mark.parametrize("sigma", [0.003, 1e-4])
