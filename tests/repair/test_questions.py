@@ -87,10 +87,14 @@ def test_failures_end_with_a_part_that_is_never_repaired():
     endless = pair(fr.series, unit(1, 3), fr.LogLogistic(shape=0.5, scale=1))
     assert (endless.failure_frequency(), endless.expected_failures(INF)) == (0, INF)
     assert fr.Repairable(fr.LogLogistic(shape=0.5, scale=1), rate(10)).expected_failures(INF) == INF
-    cured = fr.Mixture([rate(1), fr.Fixed(reliability=1)], weights=[0.75, 0.25])
-    assert fr.Repairable(cured, rate(3)).expected_failures(INF) == close(3, 1e-9)
     slow = pair(fr.series, unit(1, 3), fr.Weibull(shape=0.1, scale=1))
     assert slow.expected_failures(INF) == close(0.75 * math.factorial(10), 1e-6)
+
+
+@pytest.mark.slow
+def test_failures_end_with_a_unit_that_lasts_for_ever():
+    cured = fr.Mixture([rate(1), fr.Fixed(reliability=1)], weights=[0.75, 0.25])
+    assert fr.Repairable(cured, rate(3)).expected_failures(INF) == close(3, 1e-9)
 
 
 @pytest.mark.parametrize("sigma", [0.003, 1e-4])
@@ -214,6 +218,13 @@ def test_a_common_cause_is_repaired_as_its_members_are(make):
     apart = fr.System(fr.series(fr.parallel(1, 2), 3), {1: make(9e-4), 2: make(9e-4), 3: make(1e-4)})
     assert shared.unavailability([150, INF]) == close(apart.unavailability([150, INF]))
     assert shared.importance(INF).raw.to_numpy() == close(apart.importance(INF).raw)
+    with pytest.raises(fr.ModelError, match="depend on their laws"):
+        shared.probability(0.9)
+
+
+def test_the_spread_of_a_first_failure_in_a_vast_unit_of_time():
+    plain, vast = (unit(1 / scale, 5 / scale, units=2).std() for scale in (1, 1e200))
+    assert vast == close(plain * 1e200)
 
 
 @pytest.mark.parametrize(
