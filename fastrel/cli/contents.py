@@ -16,6 +16,7 @@ from fastrel.io.tables import Table, number
 from fastrel.lifetimes.derived import is_constant
 
 _OVERVIEW_STEPS = DEFAULT_CUT_STEPS // 8  # nobody should wait long for a column that they did not ask for
+_MOST_CHAINED = 10  # parts; each can double the states of the chain that every design needs
 _MOST_COLUMNS = 12  # more levels or times than this do not fit side by side
 
 
@@ -42,11 +43,7 @@ class Contents:
     def overview(self, compact: bool) -> list[Table]:
         """The tables that suit the model; if `compact`, laid out for reading."""
         if self.is_repaired:
-            tables = [self._table("availability"), self._table("aref")]
-            try:
-                tables.append(self._table("mttf"))
-            except ModelError as error:
-                tell(f"note: there is no mttf table: {error}")
+            tables = [self._table("availability"), self._table("aref"), *self._first_failure()]
         elif self.is_tree:
             probability, importance = self._table("probability"), self._importance(_OVERVIEW_STEPS)
             frame = importance.frame
@@ -64,6 +61,17 @@ class Contents:
             if compact:
                 tables = [part for table in tables for part in self._compact(table)]
         return list(map(self._with_unit, tables))
+
+    def _first_failure(self) -> list[Table]:
+        """The mttf table of a repaired system, if it can be had quickly."""
+        if len(self._system._events) > _MOST_CHAINED:
+            tell("note: the first failure of so many repaired parts is left to --table mttf")
+            return []
+        try:
+            return [self._table("mttf")]
+        except ModelError as error:
+            tell(f"note: there is no mttf table: {error}")
+            return []
 
     def _with_unit(self, table: Table) -> Table:
         """`table`, with a title that gives the unit of any column of times or rates."""

@@ -37,12 +37,12 @@ def check(system, options, time, measure="unavailability"):
 
 
 OPTIONS = [
-    ("a", fr.Hot(), 7),
-    ("a", fr.Reduce(0.5, on="repair"), 2),
-    ("b", fr.Reduce(0.3), 3.1),
-    ("b", fr.Hot(), 5.3),
-    ("c", fr.Cold(), 4.7),
-    ("d", fr.Reduce(0.6), 1.3),
+    ("a", fr.Hot(), 70),
+    ("a", fr.Reduce(0.5, on="repair"), 20),
+    ("b", fr.Reduce(0.3), 31),
+    ("b", fr.Hot(), 53),
+    ("c", fr.Cold(), 47),
+    ("d", fr.Reduce(0.6), 13),
 ]
 
 

@@ -107,7 +107,7 @@ def test_plots_of_a_study_pass_over_what_cannot_be_computed(ax):
     legend = fr.plot.availability(study, ax=ax).get_legend()
     assert legend.get_title().get_text() == "The 3 most available of 4"
     bars = fr.plot.factors(study, ax=ax.figure.subplots())
-    assert bars.patches[0].get_width() == pytest.approx(0.01, rel=1e-6)
+    assert bars.patches[0].get_width() == pytest.approx(1 / 101)  # odds of 1 to 99 become 1 to 9999
     assert bars.texts[-1].get_text() == "not computable"
 
 
