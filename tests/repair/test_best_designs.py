@@ -71,3 +71,16 @@ def test_an_option_that_cannot_be_computed_is_refused_by_name():
     with pytest.raises(fr.ModelError, match=r"options\[1\]: component 'valve'"):
         fr.best_designs(system, [("valve", fr.Hot(), 1), ("valve", fr.Cold(), 2)])
     assert fr.best_designs(system, [])["unavailability"].tolist() == pytest.approx([system.unavailability()])
+
+
+@pytest.mark.parametrize("time", [math.inf, 3])
+def test_common_causes_and_parts_that_are_never_repaired(time):
+    laws = {
+        "a": part(0.1),
+        "b": part(0.1),
+        "c": part(0.02),
+        "d": fr.Weibull(shape=2, scale=5),
+        "e": part(0.3),
+    }
+    structure = fr.series(fr.parallel("a", "b"), "c", fr.parallel("d", "e"))
+    check(fr.System(structure, laws, common_cause=[fr.CommonCause(["a", "b"], beta=0.1)]), OPTIONS, time)
