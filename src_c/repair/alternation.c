@@ -180,7 +180,7 @@ static bool fill(fr_call *call, void *context, fr_slab *slab, double *misfit)
         double lost = fabs(values[FR_UP][i] + values[FR_DOWN][i] - before) / (3 * (FR_SLAB_TOLERANCE + noise));
         *misfit = lost > 1 ? fr_max(lost, *misfit) : *misfit;
     }
-    return fr_tick(call, 1000 * fr_min((double)c->solution->count, 300));
+    return fr_tick(call, 60000 + 3000 * (c->solution->count < 300 ? c->solution->count : 100));
 }
 
 bool fr_alternate(fr_call *call, const fr_alternation *equations, fr_slabs *solution)

@@ -77,6 +77,9 @@ typedef struct problem {
     fr_chance wanted;
     double cum_hazard;
     double error; /* of the latest shortfall */
+    /* Below 1 and above it: the size of the farthest log factor so far, and whether the next took too much work. */
+    double reached[2];
+    bool fenced[2], is_scan;
 } problem;
 
 static double log_ratio(double a, double b)
@@ -127,13 +130,22 @@ static fr_lifetime *reduced_by(fr_call *call, const fr_reduction *reduction, dou
 static bool shortfall_at(fr_call *call, void *context, double x, double *value)
 {
     problem *p = context;
-    fr_call trial = fr_begin_trial(call);
-    fr_lifetime *system = reduced_by(&trial, p->reduction, exp(x));
     *value = NAN;
+    if (p->fenced[x > 0] && fabs(x) > p->reached[x > 0])
+        return true;
+    /* A scan for a factor that does not exist goes on to absurd shapes, whose curves may take very long. */
+    bool absurd = p->is_scan && fabs(x) > fr_max(p->reached[x > 0], log(10));
+    fr_call trial = fr_begin_trial(call);
+    trial.allowance = absurd ? 200000000 : 0;
+    trial.work = absurd ? 0 : trial.work;
+    fr_lifetime *system = reduced_by(&trial, p->reduction, exp(x));
     if (system)
         p->shortfall(&trial, p, system, value);
     fr_release(system);
-    return fr_end_trial(call, &trial, !system);
+    if (absurd && trial.status == FASTREL_LIMIT)
+        return *value = NAN, p->fenced[x > 0] = true;
+    p->reached[x > 0] = fr_max(fabs(x), p->reached[x > 0]);
+    return fr_end_trial(call, &trial, !system) && fr_tick(call, 0);
 }
 
 /* Checks a reduction. `constant` and `tested` tell of its parts. */
@@ -173,6 +185,7 @@ static bool solve(fr_call *call, problem *p, bool monotone, fr_factor *factor)
     /* Better parts are sought for a target that is missed, and worse ones for one that is met. */
     if (!search.on_parameter && !reduction->system->no_frequency)
         search.side = search.as_it_is > 0 ? -1 : 1;
+    p->is_scan = search.on_parameter && p->occasion.time < INFINITY;
     if (!shortfall_at(call, p, FR_FIRST_STEP, &stepped))
         return false;
     if (isinf(search.as_it_is) && search.as_it_is == stepped && (p->wanted.fails == 0) != (p->wanted.works == 0))
@@ -180,6 +193,8 @@ static bool solve(fr_call *call, problem *p, bool monotone, fr_factor *factor)
     else if (fr_begin_factor_search(&search, stepped) && !fr_finish_factor_search(call, &search, shortfall_at, p))
         return false;
     *factor = search.result;
+    if (!isfinite(factor->value) && (p->fenced[0] || p->fenced[1]))
+        fr_doubt(call, "a factor that was sought only as far as its law could be computed", 1, FR_FACTOR_PROMISE);
     if (!isnan(factor->value) || search.on_parameter)
         return true;
     /* In the long run, a part that is never repaired must be perfect to be of any use. */
@@ -200,7 +215,7 @@ bool fr_availability_factor(fr_call *call, const fr_reduction *reduction, fr_occ
         return false;
     /* A life that ages may end at a worse moment by being longer: in a repair that spans the time, or after a test. */
     bool monotone = !reduction->system->no_frequency && (constant || (occasion.time == INFINITY && !tested));
-    return solve(call, &(problem){reduction, in_availability, occasion, wanted, 0, 0}, monotone, factor);
+    return solve(call, &(problem){reduction, in_availability, occasion, .wanted = wanted}, monotone, factor);
 }
 
 bool fr_first_failure_factors(fr_call *call, const fr_reduction *reduction, size_t n, const double *lives,

@@ -13,8 +13,9 @@ double fr_set_function(const fr_sampler *sampler, fr_slab *slab, int which, cons
         most = fr_max(fabs(values[i]), most);
     }
     double error = fr_interpolate(sampler, values, slab->powers[which]);
+    double rounding = 1e-15 * most + fr_time_rounding(slab) / (slab->to - slab->from) * (most - least);
     slab->errors[which] = error + 1e-15 * most;
-    return error > 0 ? error / (tolerance * least + floor + 1e-15 * most) : 0;
+    return error > 0 ? error / (tolerance * least + floor + rounding) : 0;
 }
 
 /* The place of the next slab if it were as wide as it may be: up to the middle of its span, or on from there. */

@@ -32,6 +32,9 @@ static inline fr_time fr_node_time(const fr_sampler *sampler, const fr_slab *sla
     return (fr_time){slab->anchor, node <= FR_LAST_NODE / 2 ? slab->from + share : slab->to - share};
 }
 
+/* How far that may be from where it should. It shows in a law that is very narrow, as for a repair of a fixed time. */
+static inline double fr_time_rounding(const fr_slab *slab) { return 1e-15 * fr_max(-slab->from, slab->to); }
+
 /* Sets one function from its values at the nodes. Returns its error over what is allowed, of which `floor` is the
  * absolute part. */
 double fr_set_function(const fr_sampler *sampler, fr_slab *slab, int which, const double *values, double tolerance,

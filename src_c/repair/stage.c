@@ -53,7 +53,7 @@ static bool fill(fr_call *call, void *context, fr_slab *slab, double *misfit)
     }
     *misfit = fr_set_function(&t->sampler, slab, FR_ENDING, density, FR_SLAB_TOLERANCE / 10 + noise, faint / width);
     /* A peak that the nodes have missed shows in the area. */
-    double rounding = (1e-15 + noise) * fr_min(survival[0], cum_hazard[TO]);
+    double rounding = (1e-15 + noise) * fr_min(survival[0], cum_hazard[TO]) + fr_time_rounding(slab) / width * mass;
     *misfit = fr_max(*misfit, fabs(area(slab) - mass) / (FR_SLAB_TOLERANCE / 10 * mass + faint + rounding));
     if (!(*misfit <= 1) && mass < faint) { /* as beside a density that is infinite */
         memset(slab->powers[FR_ENDING], 0, sizeof *slab->powers);

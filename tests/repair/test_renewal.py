@@ -147,3 +147,23 @@ def test_no_answer_depends_on_earlier_calls():
         assert_array_equal(
             list(pool.map(shared.unavailability, times)), new().unavailability(times[::-1])[::-1]
         )
+
+
+def test_a_repair_of_all_but_fixed_length():
+    part = fr.Repairable(fr.Exponential(rate=1e-3), fr.Lognormal(mu=2, sigma=1e-6))
+    length, past = math.exp(2), 10 - math.exp(2)
+    expected = [
+        -math.expm1(-5e-3),
+        -math.expm1(-0.01) - 1e-3 * past * math.exp(-1e-3 * past),
+        1 / (1 + 1000 / length),
+    ]
+    assert_allclose(part.unavailability([5, 10, 1e3]), expected, rtol=1e-8)
+
+
+@pytest.mark.parametrize(
+    "repair", [fr.Fixed(reliability=0.1), fr.Mixture([NEVER, fr.Rayleigh(scale=1)], weights=[0.1, 0.9])]
+)
+def test_failures_end_with_a_repair_that_does_not(repair):
+    assert fr.Repairable(fr.Exponential(rate=0.01), repair).expected_failures(math.inf) == pytest.approx(
+        10, rel=1e-8
+    )
