@@ -213,8 +213,10 @@ bool fr_availability_factor(fr_call *call, const fr_reduction *reduction, fr_occ
         return fr_fail(call, FASTREL_INVALID, "time must be zero or more, not %.15g", occasion.time);
     if (!inspect(call, reduction, &constant, &tested))
         return false;
-    /* A life that ages may end at a worse moment by being longer: in a repair that spans the time, or after a test. */
-    bool monotone = !reduction->system->no_frequency && (constant || (occasion.time == INFINITY && !tested));
+    /* A life that ages may end at a worse moment by being longer: in a repair that spans the time, or after a test.
+     * And a slower repair of a tested part leaves it newer at a given time. */
+    bool monotone = !reduction->system->no_frequency &&
+                    (occasion.time < INFINITY ? constant && !tested : constant || !tested);
     return solve(call, &(problem){reduction, in_availability, occasion, .wanted = wanted}, monotone, factor);
 }
 

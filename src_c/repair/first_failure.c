@@ -24,8 +24,8 @@ static bool read_plain(fr_call *call, const fr_lifetime *part, plain *p)
 {
     double works[2], fails[2];
     if (part->repaired)
-        return fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS " and repairs that begin at once, so a part cannot "
-                       "be inspected, or given an age or a factor as a whole");
+        return fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS " and repairs that begin at once, and a part is "
+                       "inspected, or is a repaired part inside another law");
     if (part->not_a_lifetime)
         return fr_fail(call, FASTREL_INVALID, FR_NEEDS_EXPONENTIALS ", and a part is only an unavailability");
     if (!fr_run(call, part, &(fr_request){FR_SURVIVAL_AND_FAILURE, 2, (double[]){0, INFINITY}, .first = works,

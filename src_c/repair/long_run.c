@@ -8,7 +8,7 @@
 
 /* Two sawteeth that repeat together after p and q teeth have a correlation of 1 / (p q). Tests are taken to drift only
  * if that product is above this. */
-#define LEAST_DRIFT 1e4
+#define LEAST_DRIFT 1e3
 
 static bool average(fr_call *call, const fr_lifetime *curve, bool with_failures, fr_totals *rates);
 
@@ -113,8 +113,8 @@ static fr_lifetime *aligned(fr_call *call, const fr_lifetime *curve, bool with_f
     free(drifts);
     return fr_keep_if((going && schedule->period < INFINITY) ||
                           fr_fail(call, FASTREL_LIMIT, "the proof tests repeat only after more than %d of them (the "
-                                  "limit), so there is no long run to average: ask for the mean up to a time",
-                                  FR_MOST_TESTS),
+                                  "limit), which is too long to average over: ask for the mean up to a time, or make "
+                                  "the intervals multiples of one another", FR_MOST_TESTS),
                       whole);
 }
 

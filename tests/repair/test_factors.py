@@ -173,3 +173,16 @@ def test_the_tables_of_the_first_failure():
     assert factors.status.tolist() == ["ok", "not_computable", "ok"]
     with pytest.raises(fr.ModelError, match="aref"):
         fr.factor_surface(system, 700, ["a", "b"])
+
+
+def test_a_target_at_a_time_that_an_instant_repair_of_a_tested_part_misses():
+    def up(factor):
+        repair, kept = 1 / (100 * factor), mp.exp(-1)
+        return kept * mp.exp(-0.99) + (1 - kept) * (mp.exp(-0.99) - mp.exp(-99 * repair)) / (
+            1 - 0.01 / repair
+        )
+
+    assert up(1e-9) < 0.4
+    system = fr.System("a", proofed(0.01, 100, repair=rate(0.01)))
+    expected = mp.findroot(lambda factor: up(factor) - 0.4, 0.7)
+    assert fr.aref(system, 0.4, reduce="a", on="repair", time=199) == close(expected, 1e-8)

@@ -239,7 +239,7 @@ def test_no_answer_depends_on_the_others_or_on_threads():
         (fr.Repairable(WEIBULL, law(1)), "life is not"),
         (fr.Repairable(law(1), WEIBULL, units=2), "repair is not"),
         (WEIBULL, "life is not"),
-        (fr.Inspected(law(1), interval=1), "cannot be inspected"),
+        (fr.Inspected(law(1), interval=1), "a part is inspected"),
         (unavailability.Repairable(gamma=0, failure_rate=1, repair_rate=1), "only an unavailability"),
         (fr.System(fr.series(1, 2), {1: A[0], 2: WEIBULL}), "life is not"),
     ],

@@ -149,7 +149,7 @@ def test_intervals_without_a_common_period_drift_through_all_phases():
     assert system.unavailability([INF]) == close([expected])
     assert system.mean_unavailability(1e12) == close(expected)
     assert system.importance(INF).birnbaum[2] == close(1e-28 / 3)
-    with pytest.raises(fr.ModelError, match="no long run to average"):
+    with pytest.raises(fr.ModelError, match="too long to average over"):
         fr.System(fr.parallel(*"abcd"), parts | {"d": parts["c"]}).unavailability()
 
 
@@ -158,6 +158,15 @@ def test_intervals_whose_common_period_is_too_long_give_a_warning():
     with pytest.warns(fr.AccuracyWarning, match="common period is too long"):
         value = fr.System(fr.parallel(*parts), parts).unavailability()
     assert value == close(math.prod(mean_hidden(1e-9 * part.interval) for part in parts.values()), 1e-6)
+
+
+def test_a_day_a_week_a_month_and_a_year_give_a_warned_average():
+    parts = {
+        name: proofed(1e-14 / hours, hours) for name, hours in zip("abcd", (24, 168, 730, 8766), strict=True)
+    }
+    with pytest.warns(fr.AccuracyWarning, match="common period is too long"):
+        value = fr.System(fr.parallel(*parts), parts).unavailability()
+    assert value == close(1e-56 * (1 / 4 + 1 / (12 * 7)) / 4, 1e-3)
 
 
 @pytest.mark.parametrize("shift", [-2.5, 7.25])
