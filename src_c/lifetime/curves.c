@@ -89,11 +89,7 @@ const fr_lifetime *fr_curve_of(fr_call *call, const fr_lifetime *life, bool long
     bool integrating = call->integrating; /* which the means of its laws will set */
     fr_lifetime *made = make(call, life, long_run);
     call->integrating = integrating;
-    if (made && !atomic_compare_exchange_strong(cache, &cached, made)) {
-        fr_release(made); /* another thread was first */
-        return cached;
-    }
-    return made;
+    return fr_keep_once(cache, made);
 }
 
 fr_lifetime **fr_curves_of_parts(fr_call *call, const fr_lifetime *life, bool long_run)

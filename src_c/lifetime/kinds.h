@@ -16,6 +16,7 @@
 /* `parameters` are in the order of the law's fr_law_type; NaN marks one that is not given. */
 fr_lifetime *fr_law_lifetime(fr_call *call, const char *name, const double *parameters, size_t count);
 fr_lifetime *fr_never_failing(fr_call *call);
+fr_lifetime *fr_ending_at_once(fr_call *call);
 
 /* NULL if it is of another kind. */
 const fr_law *fr_law_of(const fr_lifetime *life);

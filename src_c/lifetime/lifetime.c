@@ -90,6 +90,15 @@ void fr_release_lifetimes(fr_lifetimes *list)
     free(list->at);
 }
 
+const fr_lifetime *fr_keep_once(_Atomic(fr_lifetime *) *cache, fr_lifetime *made)
+{
+    fr_lifetime *known = NULL;
+    if (!made || atomic_compare_exchange_strong(cache, &known, made))
+        return made;
+    fr_release(made); /* another thread was first */
+    return known;
+}
+
 bool fr_require_lifetime(fr_call *call, const fr_lifetime *life, const char *what)
 {
     return !life->not_a_lifetime ||

@@ -112,6 +112,9 @@ void fr_release_lifetimes(fr_lifetimes *list);
 /* For a constructor that may have failed: `life` if it is `ready`; otherwise NULL, and `life` is released. */
 fr_lifetime *fr_keep_if(bool ready, fr_lifetime *life);
 
+/* Hands a reference to a cache that was empty, and returns the node that it now holds. It passes on NULL. */
+const fr_lifetime *fr_keep_once(_Atomic(fr_lifetime *) *cache, fr_lifetime *made);
+
 /* Fails, saying that `what` needs a lifetime and why this is none, unless it is one. */
 bool fr_require_lifetime(fr_call *call, const fr_lifetime *life, const char *what);
 

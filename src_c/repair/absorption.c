@@ -48,7 +48,7 @@ fr_lifetime *fr_absorption(fr_call *call, fr_chain *chain)
 {
     uint32_t n = chain->n_states;
     if (n == 0)
-        return fr_free_chain(chain), fr_law_lifetime(call, "fixed", (double[]){0, NAN}, 2);
+        return fr_free_chain(chain), fr_ending_at_once(call);
     double *limit = fr_stationary(call, chain), lasting = 0;
     fr_lifetime *life = limit ? fr_new_lifetime(call, &absorption_kind, sizeof(state), NULL, 0) : NULL;
     if (life) {
@@ -70,9 +70,5 @@ const fr_lifetime *fr_known_first_failure(const fr_lifetime *life)
 
 const fr_lifetime *fr_keep_first_failure(const fr_lifetime *life, fr_lifetime *made)
 {
-    fr_lifetime *known = NULL;
-    if (!made || atomic_compare_exchange_strong(&((fr_lifetime *)life)->first_failure, &known, made))
-        return made;
-    fr_release(made); /* another thread was first */
-    return known;
+    return fr_keep_once(&((fr_lifetime *)life)->first_failure, made);
 }

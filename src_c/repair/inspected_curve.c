@@ -274,8 +274,7 @@ fr_lifetime *fr_inspected_curve(fr_call *call, const fr_test_plan *plan, bool lo
         return NULL;
     if (long_run && own->found == 0) { /* beside an endless cycle, the wait for a test is nothing */
         fr_release(curve);
-        fr_lifetime *repair = plan->repair ? fr_retain(plan->repair)
-                                           : fr_law_lifetime(call, "fixed", (double[]){0, NAN}, 2);
+        fr_lifetime *repair = plan->repair ? fr_retain(plan->repair) : fr_ending_at_once(call);
         curve = repair ? fr_renewal_curve(call, plan->life, repair, true) : NULL;
         fr_release(repair);
         return curve;

@@ -35,6 +35,6 @@ fr_lifetime *fr_reduced_upkeep(fr_call *call, const fr_lifetime **life, const fr
     else if (*repair && 1 / factor < INFINITY)
         *repair = changed = fr_accelerated(call, *repair, 1 / factor);
     else
-        *repair = changed = fr_law_lifetime(call, "fixed", (double[]){0, NAN}, 2);
+        *repair = changed = fr_ending_at_once(call);
     return changed;
 }

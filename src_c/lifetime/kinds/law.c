@@ -65,6 +65,7 @@ fr_lifetime *fr_law_lifetime(fr_call *call, const char *name, const double *para
 }
 
 fr_lifetime *fr_never_failing(fr_call *call) { return fr_law_lifetime(call, "fixed", (double[]){1, NAN}, 2); }
+fr_lifetime *fr_ending_at_once(fr_call *call) { return fr_law_lifetime(call, "fixed", (double[]){0, NAN}, 2); }
 
 static fr_value compile(fr_compiler *compiler, const fr_lifetime *life, fr_value clock)
 {
