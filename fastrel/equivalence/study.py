@@ -391,7 +391,11 @@ class Study:
     def _build_designs(self) -> Iterator[System]:
         yield self.system
         for row in range(self._count - 1):
-            yield self.system._with_own_laws(self._improved_laws(row))
+            yield self._design(row)
+
+    def _design(self, row: int) -> System:
+        """Counted from the first after the original."""
+        return self.system._with_own_laws(self._improved_laws(row))
 
     def _attempts(self, solve: Callable[[int], T], rows: Iterable[int]) -> dict[int, T]:
         """The results for those designs, counted from the first after the original, that can be computed."""
@@ -413,7 +417,7 @@ class Study:
         """A result for the original and for each design; `missing` for one that cannot be computed."""
         self._check_size(self._count)
         own, rows = solve(self.system), range(self._count - 1)
-        found = self._attempts(lambda row: solve(self.system._with_own_laws(self._improved_laws(row))), rows)
+        found = self._attempts(lambda row: solve(self._design(row)), rows)
         return [own, *(found.get(row, missing) for row in rows)]
 
     def _solved(self, solve: Callable[[System], T], missing: T) -> list[T]:
@@ -451,7 +455,7 @@ class Study:
         left = np.flatnonzero(np.isnan(table).any(axis=1)).tolist()
         self._check_size(len(left))
         for row in left:
-            table[row], _ = solved(self.system._with_own_laws(self._improved_laws(row - 1)))
+            table[row], _ = solved(self._design(row - 1))
         return table, error
 
     def _means(self) -> tuple[Array, float]:

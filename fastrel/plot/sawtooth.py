@@ -68,11 +68,9 @@ def availability(designs: Any, times: Any = None, *, top: int | None = 6, ax: "A
 
 def study_designs(study: Study, rows: Sequence[int]) -> list[Design]:
     """The original, and the designs in `rows`, which are counted from the first after it."""
-    (sets, methods), system = study._labels()[:, 1:], study.system
-    improved = [
-        Design(sets[row], methods[row], system._with_own_laws(study._improved_laws(row))) for row in rows
-    ]
-    return [Design("", "original", system), *improved]
+    sets, methods = study._labels()[:, 1:]
+    improved = [Design(sets[row], methods[row], study._design(row)) for row in rows]
+    return [Design("", "original", study.system), *improved]
 
 
 def draw_unavailability(designs: Sequence[Design], times: Any, ax: "Axes | None", note: str = "") -> "Axes":

@@ -44,7 +44,7 @@ def answer(comparison: Comparison) -> Html:
     )
 
 
-def components(names: Names) -> Html:
+def _components(names: Names) -> Html:
     return join("component " if len(names) == 1 else "components ", listed([shortened(n, 60) for n in names]))
 
 
@@ -55,7 +55,7 @@ def _match(comparison: Comparison, row: int) -> tuple[str, str, str]:
     names, factor = comparison.matching(row)
     what = multiplied(comparison)
     if math.isnan(factor):
-        sets = "any of the reduced sets" if len(comparison.study.reduce or ()) > 1 else components(names)
+        sets = "any of the reduced sets" if len(comparison.study.reduce or ()) > 1 else _components(names)
         return join("Better parts cannot match that: even perfect ones for ", sets, " fall short."), "", ""
     times = figure(factor, 3)
     how = (
@@ -63,7 +63,7 @@ def _match(comparison: Comparison, row: int) -> tuple[str, str, str]:
         if 0.001 < factor < 1
         else f"multiplied by {times}"
     )
-    sentence = join(f"Better parts would match that with the {what} of ", components(names), f" {how}.")
+    sentence = join(f"Better parts would match that with the {what} of ", _components(names), f" {how}.")
     return sentence, f"×{times}", f"matching {what}"
 
 
@@ -82,9 +82,12 @@ def _best_spares(comparison: Comparison) -> Html:
 
 
 def _design_name(comparison: Comparison, row: int) -> Html:
-    kind, label = comparison.method(row)._kind, comparison.designs[row].method
-    detail = f" ({shortened(label, 60)})" if label != kind else ""
-    return join(METHOD_WORDS[kind][0], detail, " for ", components(comparison.names(row)))
+    label = shortened(comparison.designs[row].method, 60)
+    return design_in_words(comparison.method(row)._kind, label, comparison.names(row))
+
+
+def design_in_words(kind: str, label: str, names: Names) -> Html:
+    return join(METHOD_WORDS[kind][0], f" ({label})" if label != kind else "", " for ", _components(names))
 
 
 def _match_in_risk(comparison: Comparison, row: int) -> tuple[str, str, str]:
@@ -97,7 +100,7 @@ def _match_in_risk(comparison: Comparison, row: int) -> tuple[str, str, str]:
         )
         clauses += [
             ", " * bool(clauses),
-            components((name,)),
+            _components((name,)),
             f" failed with probability {new} in place of {old}",
         ]
     rest = f", and likewise for the other {len(names) - 4:,}" if len(names) > 4 else ""

@@ -16,7 +16,7 @@ from fastrel.equivalence import Study
 from fastrel.plot.bars import bar_inches, draw_gains
 from fastrel.plot.sawtooth import draw_unavailability, study_designs
 from fastrel.report import html_tables, sections
-from fastrel.report.answer import components
+from fastrel.report.answer import design_in_words
 from fastrel.report.comparison import SAME, changed, with_sets
 from fastrel.report.figures import plotted
 from fastrel.report.wording import METHOD_WORDS, multiplied_by, risk_change
@@ -94,11 +94,8 @@ class RepairedReport:
         if self._best is None:
             return join(f"No design that was compared improves the availability {self._when}.")
         kind = self._study.methods[self._best % len(self._study.methods)]._kind
-        label = self._labels(self._best)[1]
         return join(
-            METHOD_WORDS[kind][0],
-            f" ({label}) for " if label != kind else " for ",
-            components(self._names(self._best)),
+            design_in_words(kind, self._labels(self._best)[1], self._names(self._best)),
             f" gains most: the unavailability {self._when} falls from {figure(self._own)} to "
             f"{figure(self._down[self._best])}.",
         )
