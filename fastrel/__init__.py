@@ -70,6 +70,7 @@ if TYPE_CHECKING:
     )
     from fastrel.io import load, save
     from fastrel.io.openpsa import read_openpsa
+    from fastrel.uncertainty import propagate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -105,6 +106,7 @@ __all__ = [
     "best_designs",
     "factor_surface",
     "mref",
+    "propagate",
     "sref",
     "subsets",
     "sweep",
@@ -137,6 +139,7 @@ _LAZY = {
     "sref subsets wide",
     "io": "load save",
     "io.openpsa": "read_openpsa",
+    "uncertainty": "propagate",
 }
 
 

@@ -71,11 +71,14 @@ def warns_once(function: Callable[P, T]) -> Callable[P, T]:
 
 
 @contextmanager
-def probing() -> Iterator[None]:
-    """Drops the accuracy warnings of trial values, which only steer a search."""
-    outer = watch.get()
-    token = watch.set(Watch([], outer.stop if outer else []))
+def collecting(stop: list[bool] | None = None) -> Iterator[list[str]]:
+    """Gives a list that takes the accuracy warnings. By default it stops when any outer watch does."""
+    outer, doubts = watch.get(), list[str]()
+    token = watch.set(Watch(doubts, stop if stop is not None else outer.stop if outer else []))
     try:
-        yield
+        yield doubts
     finally:
         watch.reset(token)
+
+
+probing = collecting  # for trial values, which only steer a search: their warnings are dropped

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Iterable, Mapping
 from functools import cache, cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol, Self
 
 from fastrel import _units
 from fastrel._checks import number, whole
@@ -17,6 +17,7 @@ from fastrel._watch import warns_once
 from fastrel.lifetimes import Lifetime, as_lifetime
 from fastrel.lifetimes.availability import Maintained
 from fastrel.lifetimes.repair import is_markovian
+from fastrel.lifetimes.uncertain.marks import Key, step
 from fastrel.structure.common_cause import CommonCause
 from fastrel.structure.lowering import compile_structure, memory_limit
 from fastrel.structure.names import (
@@ -443,13 +444,22 @@ class System(Maintained):
             changes, laws, self.common_cause, _event_laws(laws, self.common_cause)
         )
 
+    def _remade(self, changes: Mapping[str, Any]) -> Self:
+        laws, groups = changes.get("laws", self._laws), changes.get("common_cause", self.common_cause)
+        if [group._event_counts() for group in groups] != [old._event_counts() for old in self.common_cause]:
+            return super()._remade(changes)
+        return self._with_same_structure({}, laws, groups, _event_laws(laws, groups))
+
+    def _step(self, argument: str, key: Key) -> str:
+        return f".{key}" if argument == "laws" else step(argument, key)
+
     def _with_same_structure(
         self,
         changes: Mapping[str, Lifetime],
         laws: dict[str, Lifetime],
         groups: tuple[CommonCause, ...],
         events: tuple[Lifetime, ...],
-    ) -> System:
+    ) -> Self:
         system = object.__new__(type(self))
         system._set(
             structure=self.structure, names=self.names, _position=self._position, _compiled=self._compiled

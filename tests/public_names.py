@@ -5,6 +5,7 @@ from typing import Any
 
 import fastrel as fr
 from fastrel.equivalence.surface import FactorSurface
+from fastrel.uncertainty import Spread
 
 
 def public_names() -> dict[str, Any]:
@@ -13,6 +14,7 @@ def public_names() -> dict[str, Any]:
         **{name: getattr(fr, name) for name in fr.__all__},
         **{f"plot.{name}": getattr(fr.plot, name) for name in fr.plot.__all__},
         "FactorSurface": FactorSurface,
+        "Spread": Spread,
         "Integral": type(fr.Exponential(rate=1).mttf(full_output=True)),
     }
 

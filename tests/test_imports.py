@@ -20,8 +20,11 @@ PYTHON_LAYERS = [
     {"analysis", "display"},
     {"system"},
     {"equivalence"},
-    {"io", "plot"},
-    {"batch", "report"},
+    {"io"},
+    {"batch"},
+    {"uncertainty"},
+    {"plot"},
+    {"report"},
     {"cli"},
 ]
 C_LAYERS = [
@@ -40,6 +43,7 @@ C_LAYERS = [
     {"solve"},
     {"standby"},
     {"repair"},
+    {"draws"},
     {"api"},
 ]
 

@@ -11,9 +11,9 @@ OPENING = """\
 <!-- `python -m tests.write_api_page` writes this page from the docstrings. -->
 # API
 
-Everything here is imported from `fastrel`, except `FactorSurface` and `Integral`, which calls return.
-`help()` on any name, as in `help(fastrel.Study.sref)`, gives its parameters with their units, what it
-returns, and an example.
+Everything here is imported from `fastrel`, except `FactorSurface`, `Integral` and `Spread`, which calls
+return. `help()` on any name, as in `help(fastrel.Study.sref)`, gives its parameters with their units, what
+it returns, and an example.
 """
 # The heading of each section, which other pages link to; then its introduction and its names.
 SECTIONS = {
@@ -43,6 +43,7 @@ SECTIONS = {
         "[Concepts](concepts.md) explains the factors, and [Sweeps and batches](batch.md) the scenarios.",
         "sref mref aref Study subsets wide sweep",
     ),
+    "Uncertainty": ("[Uncertain parameters](uncertainty.md) works through these.", "propagate Spread"),
     "Decisions": (
         "[Decisions](decisions.md) works through these.",
         "best_designs factor_surface FactorSurface replacement_age",

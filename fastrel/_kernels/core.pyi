@@ -223,6 +223,40 @@ class Effects:
         self, reduction: Reduction, design: dict[int, Handle], time: float
     ) -> tuple[tuple[float, float, bool], bool]: ...
 
+# draws.pxi
+
+# A step is its making, its usual lifetime, the steps of its parts, its numbers, and the `on` of a reduction.
+# A number is a constant and -1, or 0 and a row of the draws. A design maps positions to steps.
+class Recipe:
+    def __init__(
+        self,
+        steps: list[tuple[str, Handle, Sequence[int], Sequence[tuple[float, int]], str]],
+        designs: list[dict[int, int]],
+    ) -> None: ...
+    # `given` has all the draws of one step, then of the next. Returns the values, the factors and the rates.
+    def solve(
+        self,
+        inquiry: Inquiry,
+        numbers: Array,
+        given: list[Handle | None],
+        left: NDArray[np.bool_],
+        with_rates: bool,
+    ) -> tuple[Array, NDArray[np.void], Array]: ...
+
+# A pairing is a reduced set, the first design that it must match and the end of them, and its place.
+class Inquiry:
+    def __init__(
+        self,
+        recipe: Recipe,
+        table: str,
+        at: Array,
+        pairings: list[tuple[list[int], int, int, int]],
+        on: str,
+        sure: float,
+        clear_effect: float,
+        memory_limit: int,
+    ) -> None: ...
+
 # embedding.pxi
 
 capsule: object

@@ -1,4 +1,4 @@
-"""Hands scenarios to threads, an executor or a Dask client, and gives their outcomes back in order.
+"""Hands scenarios or draws to threads, an executor or a Dask client, and gives their outcomes back in order.
 
 The default is threads: a scenario spends most of its time in compiled loops that release the GIL, and unlike
 processes they need no `__main__` guard, no pickling and no second copy of the model. Placing tasks, and
@@ -16,17 +16,16 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import fastrel
 from fastrel._errors import ModelError
 from fastrel._extras import loaded
 from fastrel._threads import worker_count
 from fastrel.batch.loss import explaining
-from fastrel.batch.plan import Outcome, Plan
 
 Key = TypeVar("Key")
-Row = Sequence[Any] | str
+Outcome = TypeVar("Outcome")
 
 _TASK_SECONDS = 0.2  # hides Dask's few milliseconds for each task, and leaves little idle at the end
 _TASK_ROWS = 10_000  # of results, roughly
@@ -37,20 +36,26 @@ _RECOUNT_SECONDS = 5  # between two looks at the size of a Dask cluster
 _unpacking = threading.Lock()
 
 
+class Plan(Protocol[Outcome]):
+    """The work, which can be pickled. Each outcome has a count of `rows`, as a measure of its memory."""
+
+    def outcomes(self, rows: Sequence[Any], stop: list[bool]) -> list[Outcome]: ...
+
+
 def outcomes(
-    plan: Plan, rows: Iterable[tuple[Key, Row]], count: int, workers: int | None, executor: Any
+    plan: Plan[Outcome], rows: Iterable[tuple[Key, Any]], count: int, workers: int | None, executor: Any
 ) -> Generator[tuple[Key, Outcome], None, None]:
     """The outcome of each of the `count` rows, with its key. Closing the generator stops the work.
 
     An executor that fails raises `ExecutorLost`.
     """
-    threads = worker_count(workers)
+    threads = check_executor(executor, workers)
     if executor is not None:
         adapted = _adapt(executor, workers)
         with explaining(executor):
             yield from _in_order(plan, rows, count, *adapted)
     elif min(threads, count) <= 1:
-        yield from ((key, plan.outcome(row, [])) for key, row in rows)
+        yield from _in_order(plan, rows, count, _Deferred, lambda: 1)
     else:
         pool = ThreadPoolExecutor(threads, "fastrel-sweep")
         try:
@@ -59,12 +64,19 @@ def outcomes(
             pool.shutdown(cancel_futures=True)
 
 
-def _adapt(executor: Any, workers: int | None) -> tuple[Callable[..., Any], Callable[[], int]]:
-    """How to submit a task to `executor`, and how to tell the number of its workers."""
-    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
+def check_executor(executor: Any, workers: int | None) -> int:
+    """The number of threads to use if there is no `executor`, once both arguments are checked."""
+    if executor is not None and (
+        isinstance(executor, type) or not callable(getattr(executor, "submit", None))
+    ):
         raise ModelError(
             f"executor must be a concurrent.futures executor or a Dask client, not {executor!r:.60}"
         )
+    return worker_count(workers)
+
+
+def _adapt(executor: Any, workers: int | None) -> tuple[Callable[..., Any], Callable[[], int]]:
+    """How to submit a task to `executor`, and how to tell the number of its workers."""
     is_dask = isinstance(executor, loaded("distributed", "Client"))
     # Dask would hash each task's arguments to look for repeats.
     submit = functools.partial(executor.submit, pure=False) if is_dask else executor.submit
@@ -78,8 +90,8 @@ def _adapt(executor: Any, workers: int | None) -> tuple[Callable[..., Any], Call
 
 
 def _in_order(
-    plan: Plan,
-    rows: Iterable[tuple[Key, Row]],
+    plan: Plan[Outcome],
+    rows: Iterable[tuple[Key, Any]],
     count: int,
     submit: Callable[..., Any],
     workers: Callable[[], int],
@@ -113,6 +125,16 @@ def _in_order(
                 future.cancel()
 
 
+class _Deferred:
+    """A future that does its work when it is asked for the result."""
+
+    def __init__(self, function: Callable[..., Any], task: "_Task") -> None:
+        self.result = functools.partial(function, task)
+
+    def cancel(self) -> None:
+        """Nothing has started."""
+
+
 class _Parcel:
     """A plan on its way to the workers. Threads share it; for processes it is pickled once.
 
@@ -120,11 +142,13 @@ class _Parcel:
     nothing.
     """
 
-    def __init__(self, plan: Plan | None, packed: bytes = b"", version: str = fastrel.__version__) -> None:
+    def __init__(
+        self, plan: Plan[Any] | None, packed: bytes = b"", version: str = fastrel.__version__
+    ) -> None:
         self._plan, self._packed, self._version = plan, packed, version
         self.stop: list[bool] = []  # reaches only the tasks in this process
 
-    def open(self) -> Plan:
+    def open(self) -> Plan[Any]:
         if self._plan is not None:
             return self._plan
         if self._version != fastrel.__version__:
@@ -143,22 +167,22 @@ class _Parcel:
 
 
 @functools.lru_cache(maxsize=4)
-def _unpack(packed: bytes) -> Plan:
+def _unpack(packed: bytes) -> Plan[Any]:
     """Compiles the structure, once in each process."""
-    plan: Plan = pickle.loads(packed)
+    plan: Plan[Any] = pickle.loads(packed)
     return plan
 
 
 class _Task:
     """Not a tuple, which Dask would search for its own keys."""
 
-    def __init__(self, parcel: _Parcel, rows: Sequence[Row]) -> None:
+    def __init__(self, parcel: _Parcel, rows: Sequence[Any]) -> None:
         self.parcel, self.rows = parcel, rows
 
 
-def run_scenarios(task: _Task) -> tuple[list[Outcome], float]:
+def run_scenarios(task: _Task) -> tuple[list[Any], float]:
     """What a worker runs: the outcomes, and the seconds that they took."""
     plan = task.parcel.open()
     start = time.perf_counter()
-    results = [plan.outcome(row, task.parcel.stop) for row in task.rows]
+    results = plan.outcomes(task.rows, task.parcel.stop)
     return results, time.perf_counter() - start

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from fastrel._errors import note
-from fastrel.batch.dispatch import Row, outcomes
+from fastrel.batch.dispatch import outcomes
 from fastrel.batch.folder import Folder, Problem, locked, sheet_fingerprint
 from fastrel.batch.part_formats import Csv, Parquet
-from fastrel.batch.plan import Outcome, Plan, stacked
+from fastrel.batch.plan import Outcome, Plan, Row, stacked
 from fastrel.batch.spool import Inputs
 from fastrel.io.sheets.scenarios import Scenarios
 

@@ -5,15 +5,26 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from fastrel._errors import ModelError
-from fastrel.io.parameter_paths import ONE_OF, Address, Paths, described, lifetime_at, with_values
+from fastrel.io.parameter_paths import Address, Paths, described, lifetime_at, with_values
+from fastrel.lifetimes.uncertain.marks import Survey
+from fastrel.lifetimes.uncertain.variates import Variate
 from fastrel.system import System
+
+
+class Column(Variate):
+    """The number at one position of a scenario's row."""
+
+    def __init__(self, position: int) -> None:
+        self.position = position
 
 
 class Parameters:
     """The `columns`, checked against `system`. `place` says where a column stands, for a message."""
 
-    def __init__(self, system: System, columns: Iterable[Any], place: Callable[[Any], str]) -> None:
-        self._system, self._columns = system, tuple(columns)
+    def __init__(
+        self, system: System, columns: Iterable[Any], place: Callable[[Any], str], noun: str = "column"
+    ) -> None:
+        self._system, self._columns, self._noun = system, tuple(columns), noun
         self._positions: dict[Address, int] = {}  # in a row
         paths = Paths(system)
         for position, column in enumerate(self._columns):
@@ -33,15 +44,20 @@ class Parameters:
         """The system with the values of `row`."""
         return with_values(self._system, {address: row[each] for address, each in self._positions.items()})
 
+    def marked(self, variates: Sequence[Variate]) -> System:
+        """The system with each column's numbers marked by its variate, and with no other marks."""
+        marks = {address: variates[each] for address, each in self._positions.items()}
+        return with_values(Survey().without_marks(self._system), marks)
+
     def _add(self, address: Address, position: int) -> None:
         if address in self._positions:
             other = self._columns[self._positions[address]]
             if other == self._columns[position]:
-                raise ModelError("this column is given twice")
-            raise ModelError(f"{described(address)} is set both here and by the column {other!r:.80}")
+                raise ModelError(f"this {self._noun} is given twice")
+            raise ModelError(f"{described(address)} is set both here and by the {self._noun} {other!r:.80}")
         *holder, last = address
         law = lifetime_at(self._system, address[:-1])
-        if isinstance(law, ONE_OF) and any(
+        if law._takes_one and any(
             (*holder, last._replace(argument=name)) in self._positions for name in law._names
         ):
             raise ModelError(f"{described(address[:-1])} takes either {' or '.join(law._names)}, not both")
@@ -60,5 +76,5 @@ class Parameters:
                 if varied and steady and group._law is None:
                     raise ModelError(
                         f"{place(column_of[varied[0]])}: {varied[0]!r} shares a common cause, and so a law, "
-                        f"with {steady[0]!r}; give every member of the group the same columns"
+                        f"with {steady[0]!r}; give every member of the group the same {self._noun}s"
                     )

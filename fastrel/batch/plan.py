@@ -5,28 +5,33 @@ others. So whatever a scenario can reach, even on its way to an error, is import
 """
 
 import difflib  # noqa: F401  (suggests a spelling)
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 import numpy.ma
 
 import fastrel.structure.writing  # noqa: F401  (the repr of a system)
-from fastrel._checks import suggestion
-from fastrel._errors import ModelError
-from fastrel._watch import Watch, watch, worst_of_each_kind
-from fastrel.batch.parameters import Parameters
+from fastrel._checks import number, suggestion
+from fastrel._errors import ModelError, warn
+from fastrel._watch import collecting, worst_of_each_kind
+from fastrel.batch.block import Block, blocks
+from fastrel.batch.parameters import Column, Parameters
+from fastrel.batch.question import Compiled, Question
+from fastrel.batch.template import Template, unlike_members
 from fastrel.equivalence import Hot, Study
 from fastrel.equivalence.factors import is_exponential_series
-from fastrel.equivalence.methods import ImprovedLaws, Method
 from fastrel.equivalence.tables import Columns
-from fastrel.lifetimes import Exponential, Lifetime, Rayleigh
+from fastrel.lifetimes import Exponential, Rayleigh
+from fastrel.lifetimes.uncertain.marks import Survey
 from fastrel.system import System
 
 _WITH_REPAIRS = ("availability", "aref")
 TABLES = ("mttf", "survival", "fractiles", "sref", "mref", "crossings", *_WITH_REPAIRS)
 
-_Kept = dict[tuple[Method, int], tuple[Lifetime, list[str]]]  # by method and id(law); with its doubts
+Row = Sequence[Any] | str  # text is the reason why a row could not be read
 
 
 class Outcome(NamedTuple):
@@ -69,50 +74,86 @@ class Plan:
         self.study, self.columns, self.table, self.times = study, tuple(columns), table, times
         self._parameters = Parameters(study.system, self.columns, place)
         self._request = (table,) if times is None else (table, times)
-        self._kept: _Kept = {}
         if times is None and table not in _WITH_REPAIRS and not study.system._handle.is_lifetime:
             study.system.mttf()  # raises the reason, which no scenario's values could change
         # The study of one component shows the columns and their types, whatever becomes of the scenarios.
         law = Exponential(rate=1) if is_exponential_series(study.system) else Rayleigh(scale=1)
         sample = Study(System("a", law), methods=Hot())._columns(*self._request)
         self.empty: Columns = {name: column[:0].copy() for name, column in sample.items()}
+        variates = [Column(position) for position in range(len(self.columns))]
+        system = self._parameters.marked(variates)
+        methods = tuple(map(Survey().without_marks, study.methods))
+        self._template = Template(study._with(system=system, methods=methods), variates, rescale=False)
+        self._ties, self._compiled, self._keys = _ties(self._template), None, Columns()
+        if table != "crossings":
+            with suppress(ModelError):  # each scenario will report it
+                question = Question(study, *self._request)
+                self._compiled, self._keys = Compiled(self._template, question, exact=True), question.keys
 
-    def outcome(self, row: Sequence[Any] | str, stop: list[bool]) -> Outcome:
-        """The table for the values in `row`. Text in its place is the reason why it could not be read."""
+    def outcomes(self, rows: Sequence[Row], stop: list[bool]) -> list[Outcome]:
+        """The table for the values in each of `rows`."""
+        numbers = {index: values for index, row in enumerate(rows) if (values := self._numbers(row))}
+        found: dict[int, Outcome | None] = {}
+        with collecting(stop):
+            indices = iter(numbers)
+            for _, block in (
+                blocks(self._template, np.array(list(numbers.values()), ndmin=2).T) if numbers else ()
+            ):
+                found.update(zip(islice(indices, block.count), self._in_block(block), strict=True))
+            return [found.get(index) or self._alone(row) for index, row in enumerate(rows)]
+
+    def _numbers(self, row: Row) -> list[float] | None:
+        """None unless the template can take the row."""
+        try:
+            values = [] if isinstance(row, str) else [number("", value) for value in row]
+        except ModelError:
+            return None
+        return (
+            values if values and all(tie and values[tie[0]] == values[tie[1]] for tie in self._ties) else None
+        )
+
+    def _in_block(self, block: Block) -> Iterator[Outcome | None]:
+        """None for a scenario that has an error."""
+        left = np.full(block.count, self._compiled is None)
+        columns = block.compiled(self._compiled, left) if self._compiled else {}
+        for index, is_left in enumerate(left.tolist()):
+            try:
+                if is_left:
+                    table = block.whole(index, *self._request)
+                else:
+                    table = self._keys | {name: column[index] for name, column in columns.items()}
+            except ModelError:
+                yield None
+                continue
+            for message in block.refusals.get(index, ()):
+                warn(message)
+            doubts = [*self._template.doubts, *block.doubts.get(index, ())]
+            yield Outcome(table, None, tuple(worst_of_each_kind(doubts)) if doubts else ())
+
+    def _alone(self, row: Row) -> Outcome:
+        """The row as a study of its own, whose errors say where they are."""
         if isinstance(row, str):
             return Outcome(self.empty, row)
-        doubts: list[str] = []
-        token = watch.set(Watch(doubts, stop))
         try:
-            study = self.study._with_system(self._parameters.system(row))
-            study._memory["laws"] = _SharedLaws(self.study.system, self._kept, doubts)
-            return Outcome(study._columns(*self._request), None, tuple(worst_of_each_kind(doubts)))
+            with collecting() as doubts:
+                table = self.study._with_system(self._parameters.system(row))._columns(*self._request)
+            return Outcome(table, None, tuple(worst_of_each_kind(doubts)))
         except ModelError as error:
             return Outcome(self.empty, str(error))
-        finally:
-            watch.reset(token)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Plan, (self.study, self.columns, self.table, self.times)
 
 
-class _SharedLaws(ImprovedLaws):
-    """One scenario's improved laws. Those of the components that no column touches are built once for all.
+def _ties(template: Template) -> list[tuple[int, int] | None]:
+    """The positions that must be equal for the members of a common-cause group to keep one law.
 
-    Threads that race to build one get the same bits, so there is no lock.
+    It holds None if they have other parameters set, so that only their laws can tell.
     """
-
-    def __init__(self, original: System, kept: _Kept, doubts: list[str]) -> None:
-        super().__init__()
-        self._original, self._kept, self._doubts = original, kept, doubts
-
-    def of(self, name: str, law: Lifetime, method: Method) -> Lifetime:
-        if law is not self._original._own_law(name):
-            return super().of(name, law, method)
-        method = method._for_name(name)
-        if (method, law) not in self._built:
-            key, before = (method, id(law)), len(self._doubts)
-            if key not in self._kept:
-                self._kept[key] = method._improve(name, law), self._doubts[before:]
-            self._built[method, law], self._doubts[before:] = self._kept[key]
-        return self._built[method, law]
+    ties: list[tuple[int, int] | None] = []
+    for _, _, both in unlike_members(template.survey, template.study.system):
+        first, second = map(dict, both)
+        for path in first | second:
+            pair = [each.position for each in (first.get(path), second.get(path)) if isinstance(each, Column)]
+            ties.append((pair[0], pair[1]) if len(pair) == 2 else None)
+    return ties

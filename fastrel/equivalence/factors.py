@@ -78,9 +78,12 @@ def is_exponential_series(system: System) -> bool:
 def rate_sums(system: System, names: Names, on: str, factors: Array) -> Array:
     """The total rate of the exponential components `names`, once reduced by each of `factors`."""
     lines: Any = [one_part(system.laws[name]) for name in names]
-    total = math.fsum(law.rate * quantity for law, quantity in lines)
+    return reduced_rates(math.fsum(law.rate * quantity for law, quantity in lines), on, factors)
+
+
+def reduced_rates(rates: float | Array, on: str, factors: Array) -> Array:
     with np.errstate(divide="ignore", invalid="ignore"):
-        return total / factors if on == "mean" else total * factors
+        return rates / factors if on == "mean" else rates * factors
 
 
 def matching_factors(system: System, target: Any, wanted: Targets, names: Names, on: str) -> Array:

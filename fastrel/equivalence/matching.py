@@ -3,7 +3,7 @@
 The plain way is a search on the whole system. Where that is unsure of a factor and the target is a design of
 the same system, the search is done again on the difference between the two. And where one part is both
 improved and reduced, the two systems agree at a time just when their two versions of that part do, so the
-part alone decides.
+part alone decides. For many draws, src_c/draws/matching.c takes the plain course of this in the same steps.
 """
 
 import math
@@ -27,8 +27,8 @@ Factors = NDArray[np.void]  # of the type core.FACTOR
 Designs = Callable[[int], Changes | None]  # the target of each row, if it is a design of the same system
 
 _TIE = 1e-13  # a factor this close to 1 is the rounding of a target equal to the system
-_SURE = 2e-10  # a plain search whose error estimate is within this keeps the promise with room to spare
-_CLEAR_EFFECT = 1e-7  # a relative change of life that is beyond the error of any fractile
+SURE = 2e-10  # a plain search whose error estimate is within this keeps the promise with room to spare
+CLEAR_EFFECT = 1e-7  # a relative change of life that is beyond the error of any fractile
 _EXTRAPOLATED = 1e-4  # the relative error of a cumulative hazard beyond the end of a fit
 
 
@@ -109,7 +109,7 @@ class Matcher:
         else:
             columns = np.arange(lives.size) % lives.shape[1]
             found, left = self._search(names, lives.ravel(), columns, error).reshape(lives.shape), None
-        for index in core.unsure_factors(found, _SURE):
+        for index in core.unsure_factors(found, SURE):
             row, column = divmod(index, lives.shape[1])
             if (left is None or left[row, column]) and 0 < lives[row, column] < math.inf:
                 self._look_again(names, design(row), lives[row], found[row], column)
@@ -163,7 +163,7 @@ class Matcher:
         same = own == reached  # as when neither can have failed yet, or both must have
         timely = (lives > 0) & (lives < math.inf)
         with np.errstate(all="ignore"):
-            for column in np.flatnonzero(abs(lives / self._lives - 1) <= _CLEAR_EFFECT).tolist():
+            for column in np.flatnonzero(abs(lives / self._lives - 1) <= CLEAR_EFFECT).tolist():
                 same[column] = same[column] or not self._effects.matter(self._lives[column])[position]
             regular = timely & ~same & (own > 0) & (own + reached < math.inf)
             if self._on == "hazard":

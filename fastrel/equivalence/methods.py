@@ -15,6 +15,7 @@ from fastrel.lifetimes.base import units_of
 from fastrel.lifetimes.derived import Duplicated, MinimallyRepaired, Reduced
 from fastrel.lifetimes.repair import Inspected, Repairable, as_repaired_part
 from fastrel.lifetimes.standby import as_switch
+from fastrel.lifetimes.uncertain.marks import Key, step
 from fastrel.structure.names import by_name
 
 
@@ -98,6 +99,7 @@ class Method:
 
     _kind: ClassVar[str]  # its name in files, and the start of its label
     _defaults: ClassVar[dict[str, Any]]
+    _uncertain = None  # it has no marks of its own, but its lifetimes may
 
     def apply(self, law: Any) -> Lifetime:
         """The lifetime of one component once this method has improved it.
@@ -162,6 +164,12 @@ class Method:
         method = object.__new__(type(self))
         vars(method).update(vars(self), **changes)
         return method
+
+    def _remade(self, changes: Mapping[str, Any]) -> Self:
+        return self._replace({key: ByName(x) if isinstance(x, dict) else x for key, x in changes.items()})
+
+    def _step(self, argument: str, key: Key) -> str:
+        return step(argument, key)
 
     def _for_set(self, names: Sequence[str]) -> Self:
         """The method with each argument that was given as a list matched to `names`."""

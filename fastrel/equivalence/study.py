@@ -66,19 +66,30 @@ def _each(argument: str, values: Any, check: Callable[[Any], T]) -> tuple[T, ...
     return checked
 
 
-def _scale(argument: str, value: Any) -> float:
+def check_scale(argument: str, value: Any) -> float:
     scale = number(argument, value)
     if not 0 < scale < math.inf:
         raise ModelError(f"{argument} must be positive and finite, not {scale!r}")
     return scale
 
 
-def _statuses(targets: Array, factors: Array, met: NDArray[np.bool_]) -> NDArray[np.object_]:
+def factor_statuses(targets: Array, factors: Array, met: Any) -> NDArray[np.object_]:
     return _STATUS[np.where(np.isnan(targets), 3, np.where(met, 2, np.isnan(factors)))]
 
 
-def _time_column(given: Any, times: Array, repeats: int) -> Columns:
-    return {"time": np.tile(times, repeats)} if isinstance(given, Iterable) else {}
+def survival_times(times: Any) -> Array:
+    try:
+        given = np.asarray(times)
+        if given.dtype.kind not in "fiu":
+            given = np.array([number("a time", each) for each in given.ravel().tolist()])
+    except ValueError as error:
+        raise ModelError(f"times must be numbers: {error}") from None
+    check_cells("survival", given.size)
+    return given.astype(float).ravel()
+
+
+def availability_times(time: Any) -> Array:
+    return np.array(_each("time", time, check_time))
 
 
 def _remember(memory: dict[Any, Any], key: Any, compute: Callable[[], T]) -> T:
@@ -161,7 +172,7 @@ class Study:
             reduce=reduce,
             levels=_LEVELS if levels is None else _each("levels", levels, level),
             on=check_reducible(system, reduced, on),
-            fractile_scale=_scale("fractile_scale", fractile_scale),
+            fractile_scale=check_scale("fractile_scale", fractile_scale),
             _memory={},
             _layout={},
         )
@@ -355,8 +366,12 @@ class Study:
 
     def _with_system(self, system: System) -> "Study":
         """The same study of another system with the same names."""
+        return self._with(system=system, _layout=self._layout)
+
+    def _with(self, **changes: Any) -> "Study":
+        """The study with other arguments, which are not checked."""
         study = object.__new__(Study)
-        vars(study).update(vars(self), system=system, _memory={})
+        vars(study).update({**vars(self), "_memory": {}, "_layout": {}, **changes})
         return study
 
     # The designs: the original, then each improved set under each method.
@@ -407,11 +422,14 @@ class Study:
                 refusals.append((row, str(error)))
         if refusals:
             improved, method = self._labels()[:, refusals[0][0] + 1]
-            warn(
+            self._refuse(
                 f"{len(refusals)} of {self._count - 1} designs cannot be computed. The first is {method} for "
                 f"{improved}: {refusals[0][1]}"
             )
         return results
+
+    def _refuse(self, message: str) -> None:
+        warn(message)
 
     def _for_designs(self, solve: Callable[[System], T], missing: T) -> list[T]:
         """A result for the original and for each design; `missing` for one that cannot be computed."""
@@ -469,14 +487,20 @@ class Study:
         """Two rows: the improved set and the method of each design."""
 
         def compute() -> NDArray[np.object_]:
-            pairs = itertools.product(map(set_label, self.improve), distinct_labels(self.methods))
+            methods = _remember(self._layout, "methods", partial(distinct_labels, self.methods))
+            pairs = itertools.product(map(set_label, self.improve), methods)
             return np.array([("", "original"), *pairs], dtype=object).T
 
         return _remember(self._layout, "labels", compute)
 
-    def _design_columns(self, rows_each: int, first: int = 0) -> Columns:
-        improved, method = self._labels()[:, first:]
-        return {"improved": improved.repeat(rows_each), "method": method.repeat(rows_each)}
+    def _keys(self, of_factors: bool = False, column: str = "", at: Any = (0,)) -> Columns:
+        """The key columns of a table whose innermost rows are `at` some levels or times, in that `column`."""
+        improved, method = self._labels()[:, int(of_factors) :]
+        sets = len(self.reduce) if of_factors and self.reduce else 1
+        keys = {"improved": improved.repeat(sets * len(at)), "method": method.repeat(sets * len(at))}
+        if of_factors:
+            keys["reduced"] = _remember(self._layout, "reduced", self._reduced_labels).repeat(len(at))
+        return {**keys, column: np.tile(at, len(method) * sets)} if column else keys
 
     # The tables.
 
@@ -484,31 +508,24 @@ class Study:
         check_cells("mttf", self._count)
         means, _ = self._means()
         with np.errstate(divide="ignore", invalid="ignore"):
-            return {**self._design_columns(1), "mttf": means.copy(), "gain": means / means[0]}
+            return {**self._keys(), "mttf": means.copy(), "gain": means / means[0]}
 
     def _fractiles(self, scale: float | None = None) -> Columns:
-        scale = self.fractile_scale if scale is None else _scale("scale", scale)
+        scale = self.fractile_scale if scale is None else check_scale("scale", scale)
         check_cells("fractiles", self._count * len(self.levels))
         times, _ = self._times()
-        return {
-            **self._design_columns(len(self.levels)),
-            "level": np.tile(self.levels, self._count),
-            "time": times.ravel() * scale,
-        }
+        return {**self._keys(False, "level", self.levels), "time": times.ravel() * scale}
 
     def _survival(self, times: Any) -> Columns:
-        try:
-            given = np.asarray(times)
-            if given.dtype.kind not in "fiu":
-                given = np.array([number("a time", each) for each in given.ravel().tolist()])
-        except ValueError as error:
-            raise ModelError(f"times must be numbers: {error}") from None
-        check_cells("survival", self._count * given.size)
-        given = given.astype(float).ravel()
-        survival = np.concatenate(
-            self._solved(lambda design: design.sf(given), np.full(len(given), math.nan))
-        )
-        return {**self._design_columns(len(given)), "time": np.tile(given, self._count), "survival": survival}
+        return self._curves("survival", System.sf, survival_times(times))
+
+    def _probability(self, times: Any) -> Columns:
+        return self._curves("probability", System.cdf, survival_times(times))
+
+    def _curves(self, table: str, function: Callable[[System, Array], Array], times: Array) -> Columns:
+        check_cells(table, self._count * len(times))
+        values = self._solved(lambda design: function(design, times), np.full(len(times), math.nan))
+        return {**self._keys(False, "time", times), table: np.concatenate(values)}
 
     def _sref(self) -> Columns:
         return self._factor_table("sref", np.array(self.levels))
@@ -535,19 +552,16 @@ class Study:
             return found["value"].ravel(), found["met"].ravel(), rates.ravel()
 
         factors, met, rates = _remember(self._memory, table, solve)
-        columns = self._design_columns(sets * width, first=1)
-        columns["reduced"] = _remember(self._layout, "reduced", self._reduced_labels).repeat(width)
-        if levels is not None:
-            columns["level"] = np.tile(levels, designs * sets)
+        columns = self._keys(True) if levels is None else self._keys(True, "level", levels)
         columns["mttf" if levels is None else "time"] = targets = lives.repeat(sets, axis=0).ravel()
         columns["factor"] = factors.copy()
-        columns["status"] = _statuses(targets, factors, met)
+        columns["status"] = factor_statuses(targets, factors, met)
         if exponential:
             columns["rate_sum"] = rates.copy()
         return columns
 
     def _availability(self, time: Any = math.inf) -> Columns:
-        times = np.array(_each("time", time, check_time))
+        times = availability_times(time)
         check_cells("availability", self._count * len(times))
         chances = np.full((self._count, len(times), 2), math.nan)
         if self._is_large():
@@ -565,8 +579,7 @@ class Study:
             )
         up, down = chances.reshape(-1, 2).T.copy()
         return {
-            **self._design_columns(len(times)),
-            **_time_column(time, times, self._count),
+            **self._keys(False, "time" * isinstance(time, Iterable), times),
             "availability": up,
             "unavailability": down,
             "status": _STATUS[3 * np.isnan(up)],
@@ -578,7 +591,7 @@ class Study:
         return [_remember(self._memory, ("outlook", time), partial(make, time)) for time in times.tolist()]
 
     def _aref(self, time: Any = math.inf) -> Columns:
-        times = np.array(_each("time", time, check_time))
+        times = availability_times(time)
         designs, sets = self._count - 1, len(self.reduce) if self.reduce else 1
         check_cells("aref", designs * sets * len(times))
         for name in dict.fromkeys(itertools.chain.from_iterable(self.reduce or self.improve)):
@@ -600,13 +613,11 @@ class Study:
         up, down = chances.reshape(-1, 2).T.copy()
         factors = np.where(np.isnan(up), math.nan, found["value"].ravel())
         return {
-            **self._design_columns(sets * len(times), first=1),
-            "reduced": _remember(self._layout, "reduced", self._reduced_labels).repeat(len(times)),
-            **_time_column(time, times, designs * sets),
+            **self._keys(True, "time" * isinstance(time, Iterable), times),
             "availability": up,
             "unavailability": down,
             "factor": factors,
-            "status": _statuses(up, factors, found["met"].ravel()),
+            "status": factor_statuses(up, factors, found["met"].ravel()),
         }
 
     def _changes_from(self, first: int, row: int) -> Changes:

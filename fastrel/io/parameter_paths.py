@@ -12,22 +12,11 @@ from typing import Any, NamedTuple
 from fastrel._checks import suggestion
 from fastrel._errors import ModelError
 from fastrel.io.spelling import Spellings, find_parameter
-from fastrel.lifetimes import (
-    Duplicated,
-    Exponential,
-    Fixed,
-    InSeries,
-    Inspected,
-    Law,
-    Lifetime,
-    Repairable,
-    Standby,
-)
+from fastrel.lifetimes import Duplicated, InSeries, Inspected, Law, Lifetime, Repairable, Standby
 from fastrel.lifetimes.derived import one_part
+from fastrel.lifetimes.uncertain.marks import remade
 from fastrel.structure.names import unknown_component
 from fastrel.system import System
-
-ONE_OF = (Exponential, Fixed)  # their parameters are ways to say the same thing, so one replaces the other
 
 # The argument that holds the units of a group. A path may leave it out.
 _UNITS: dict[type, str] = {Standby: "units", Duplicated: "law", InSeries: "law"}
@@ -185,7 +174,10 @@ class Paths:
 
 
 def with_values(system: System, values: Mapping[Address, Any]) -> System:
-    """`system` with these numbers. It shares its compiled structure, and the lifetimes that do not change."""
+    """`system` with these numbers. It shares its compiled structure, and the lifetimes that do not change.
+
+    A variate in place of a number marks that argument as uncertain.
+    """
     built: dict[tuple[object, ...], Lifetime] = {}  # what was one object and changes alike stays one
 
     def changed(x: Lifetime, here: Address, values: Mapping[Address, Any]) -> dict[Step, Any]:
@@ -227,13 +219,14 @@ def described(address: Address) -> str:
 def _with(x: Lifetime, changes: Mapping[Step, Any]) -> Lifetime:
     if isinstance(x, System):
         return x._with_laws({str(step.key): law for step, law in changes.items()})
-    arguments = {} if isinstance(x, ONE_OF) else x._arguments()
-    for name in {step.argument for step in changes}:
+    arguments, marks = {}, x._uncertain if isinstance(x._uncertain, Mapping) else {}
+    for name in dict.fromkeys(step.argument for step in changes):
         if Step(name) in changes:
             arguments[name] = changes[Step(name)]
         else:
-            arguments[name] = [changes.get(Step(name, i), item) for i, item in enumerate(arguments[name])]
-    return type(x)(**arguments)
+            items = enumerate(marks.get(name) or x._arguments()[name])
+            arguments[name] = tuple(changes.get(Step(name, i), item) for i, item in items)
+    return remade(x, arguments)
 
 
 def _behind(text: str, paths: Iterable[Path]) -> list[Path]:

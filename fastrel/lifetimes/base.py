@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, Self, overload
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from fastrel._extras import loaded
 from fastrel._kernels import core
 from fastrel._threads import run_in_threads
 from fastrel._watch import warn_inaccurate
+from fastrel.lifetimes.uncertain.marks import Key, Marks, step
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -69,6 +70,8 @@ class Lifetime:
     _from_foreign: ClassVar[Callable[[object], "Lifetime"]]
     _handle: core.Handle
     _unit: str | None = None  # of its times: that of any system inside it
+    _uncertain: Marks | None = None
+    _takes_one: ClassVar[bool] = False  # its arguments are ways to say the same thing
 
     def __init_subclass__(cls) -> None:
         if kind := cls.__dict__.get("_kind"):
@@ -468,6 +471,20 @@ class Lifetime:
         """The keywords that make this lifetime again."""
         raise NotImplementedError
 
+    def _remade(self, changes: Mapping[str, Any]) -> Self:
+        """The lifetime with some other arguments, and no marks of its own."""
+        return type(self)(**(changes if self._takes_one else {**self._arguments(), **changes}))
+
+    def _marked(self, marks: Marks | None) -> Self:
+        """The same lifetime with other marks."""
+        copy = object.__new__(type(self))
+        copy._set(**{**vars(self), "_uncertain": marks})
+        return copy
+
+    def _step(self, argument: str, key: Key) -> str:
+        """How a path to a parameter goes on into an argument."""
+        return step(argument, key)
+
     def _set(self, **attributes: Any) -> None:
         self.__dict__.update(attributes)
 
@@ -486,7 +503,8 @@ class Lifetime:
         return hash((type(self).__name__, *self._arguments().values()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self), self._arguments())
+        state = None if self._uncertain is None else {"_uncertain": self._uncertain}
+        return _rebuild, (type(self), self._arguments()), state
 
     def __repr__(self) -> str:
         keywords = ", ".join(f"{name}={value!r}" for name, value in self._arguments().items())

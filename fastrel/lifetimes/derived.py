@@ -9,6 +9,7 @@ from fastrel._kernels import core
 from fastrel._limits import MAX_QUANTITY, MAX_SPARES
 from fastrel.lifetimes.base import Lifetime, as_lifetime
 from fastrel.lifetimes.laws import Exponential, Fixed, Law, as_typed
+from fastrel.lifetimes.uncertain.marks import Key, step
 
 
 class Derived(Lifetime):
@@ -24,6 +25,9 @@ class Derived(Lifetime):
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("law", *self._fields)}
+
+    def _step(self, argument: str, key: Key) -> str:
+        return step("of" if argument == "law" else argument, key)
 
 
 class Reduced(Derived):
@@ -120,6 +124,9 @@ class InSeries(Derived):
         if isinstance(part, Law):
             self._set(**{name: value for name, value in vars(part).items() if name in part._names})
         self._set(law=part, quantity=count, _unit=part._unit, _handle=handle)
+
+    def _step(self, argument: str, key: Key) -> str:
+        return "" if argument == "law" else step(argument, key)
 
 
 def one_part(law: Lifetime) -> tuple[Lifetime, int]:

@@ -73,6 +73,7 @@ class Exponential(Law):
 
     _kind = "exponential"
     _names = ("rate", "mean")
+    _takes_one = True
     rate: float
 
     def __init__(self, *, rate: float | None = None, mean: float | None = None) -> None:
@@ -482,6 +483,7 @@ class Fixed(Law):
     """
 
     _kind = "fixed"
+    _takes_one = True
     reliability: float
     unreliability: float
 

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from collections.abc import Mapping
 from typing import Any, ClassVar, Self
 
 from fastrel._checks import number, whole
@@ -13,6 +14,8 @@ from fastrel.lifetimes.availability import Maintained
 from fastrel.lifetimes.base import Lifetime, as_lifetime, units_of
 from fastrel.lifetimes.derived import Reduced
 from fastrel.lifetimes.laws import Exponential, Fixed
+from fastrel.lifetimes.uncertain.marks import Survey, remade
+from fastrel.lifetimes.uncertain.variates import Variate
 
 
 class RepairedPart(Maintained):
@@ -30,19 +33,22 @@ class RepairedPart(Maintained):
         return {name: getattr(self, name) for name in self._defaults}
 
     def _with(self, **changes: Any) -> Self:
-        return type(self)(**self._arguments() | changes)
+        return remade(self, changes)
 
-    def _reduced(self, factor: float, on: str) -> Self:
-        """The part with a factor on its life, or on the time that its repairs take."""
+    def _reduced(self, factor: float, on: str, drawn: Variate | None = None) -> Self:
+        """The part with a factor on its life, or on the time that its repairs take. It may be `drawn`."""
         if on != "repair":
-            hot = {"standby": "hot"} if vars(self).get("standby") == self.life else {}
-            return self._with(life=Reduced(self.life, factor, on), **hot)
+            waiting = vars(self).get("standby")
+            hot = {"standby": "hot"} if waiting == self.life and Survey().alike(waiting, self.life) else {}
+            life = Reduced(self.life, factor, on)
+            return self._with(life=life._marked({"factor": drawn}) if drawn else life, **hot)
         if self.repair is None:
             return self
         instant = factor == 0 or 1 / factor == math.inf
-        return self._with(
-            repair=Fixed(reliability=0) if instant else Reduced(self.repair, 1 / factor, "time")
-        )
+        if instant and not drawn:
+            return self._with(repair=Fixed(reliability=0))
+        repair = Reduced(self.repair, 1.0 if instant else 1 / factor, "time")
+        return self._with(repair=repair._marked({"factor": 1 / drawn}) if drawn else repair)
 
     def __repr__(self) -> str:
         shown = [
@@ -218,7 +224,8 @@ class Inspected(RepairedPart):
 def as_repaired_part(law: Lifetime) -> RepairedPart | None:
     """`law` as a Repairable or an Inspected, if it is one, with or without factors on it."""
     if isinstance(law, Reduced) and (part := as_repaired_part(law.law)):
-        return part._reduced(law.factor, law.on)
+        marks = law._uncertain
+        return part._reduced(law.factor, law.on, marks["factor"] if isinstance(marks, Mapping) else None)
     return law if isinstance(law, RepairedPart) else None
 
 

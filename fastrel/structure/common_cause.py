@@ -18,6 +18,7 @@ from fastrel._limits import MAX_SHARED_EVENTS
 from fastrel.lifetimes import Fixed, FormulaLaw, Law, Lifetime, Mixture, Reduced, as_lifetime
 from fastrel.lifetimes.derived import InSeries, is_constant, one_part
 from fastrel.lifetimes.repair import Repairable, as_repaired_part
+from fastrel.lifetimes.uncertain.marks import Key, Marks, Remade, remade, step
 from fastrel.structure.names import Names, in_order, name_set
 
 Array = np.ndarray[Any, np.dtype[np.float64]]
@@ -64,7 +65,7 @@ class CommonCause:
     """
 
     __module__ = "fastrel"
-    __slots__ = ("_factors", "_law", "_model", "_names", "_shares", "_split")
+    __slots__ = ("_factors", "_law", "_model", "_names", "_shares", "_split", "_uncertain")
 
     def __init__(
         self,
@@ -94,6 +95,7 @@ class CommonCause:
         except ModelError as error:
             raise self._error(str(error)) from None
         self._split = split
+        self._uncertain: Marks | None = None
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -147,6 +149,18 @@ class CommonCause:
             return Fixed(unreliability=share * law.unreliability)
         return Mixture([law, Fixed(reliability=1)], weights=[share, 1 - share])
 
+    def _event_law(self, law: Lifetime, size: int) -> Lifetime:
+        """That of an event that fails `size` members. It is as uncertain as `law` and the factors are."""
+        share, marks = self._shares.get(size, 0.0), law._uncertain
+        event = self._share_of(law, share)
+        is_new_number = marks is not None and isinstance(event, Fixed) and event is not law
+        if self._uncertain is None and not is_new_number:
+            return event
+        if self._uncertain is None and isinstance(marks, Mapping) and share > 0:
+            whole = marks["unreliability"] if "unreliability" in marks else 1 - marks["reliability"]
+            return remade(event, {"unreliability": share * whole})
+        return event._marked(Remade(CommonCause._event_law, {"common_cause": self, "of": law, "size": size}))
+
     def _share_of_repaired(self, law: Lifetime, share: float) -> Lifetime:
         """An event with that share of the life's hazard, which is repaired or tested as the member is."""
         each, quantity = one_part(law)
@@ -162,7 +176,7 @@ class CommonCause:
     def _event_laws(self, laws: Mapping[str, Lifetime]) -> tuple[dict[str, Lifetime], list[Lifetime]]:
         """The lifetimes of the members' own events that differ from `laws`, and of the shared events."""
         law = self._common_law(laws)
-        by_size = {size: self._share_of(law, share) for size, share in self._shares.items()}
+        by_size = {size: self._event_law(law, size) for size in self._shares}
         own = dict.fromkeys(self._names, by_size[1]) if self._law is None else {}
         return own, [by_size[len(members)] for members in self._shared_events()]
 
@@ -191,9 +205,18 @@ class CommonCause:
 
     def _detached(self, laws: Mapping[str, Lifetime]) -> "CommonCause":
         """The same group with a law of its own, so that its shared events no longer follow its members."""
-        arguments = self._arguments()
-        arguments["law"] = self._common_law(laws)
-        return CommonCause(**arguments)
+        return remade(self, {"law": self._common_law(laws)})
+
+    def _remade(self, changes: Mapping[str, Any]) -> "CommonCause":
+        return CommonCause(**{**self._arguments(), **changes})
+
+    def _marked(self, marks: Marks | None) -> "CommonCause":
+        copy = self._remade({})
+        copy._uncertain = marks
+        return copy
+
+    def _step(self, argument: str, key: Key) -> str:
+        return step(argument, key)
 
     def _arguments(self) -> dict[str, Any]:
         factors = self._factors[0] if self._model == "beta" else self._factors
@@ -207,7 +230,8 @@ class CommonCause:
         return hash(tuple(self._arguments().items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(CommonCause, **self._arguments()), ()
+        state = None if self._uncertain is None else (None, {"_uncertain": self._uncertain})
+        return partial(CommonCause, **self._arguments()), (), state
 
     def __repr__(self) -> str:
         keywords = [f"{key}={value!r}" for key, value in self._arguments().items() if key != "names"]

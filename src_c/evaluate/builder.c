@@ -73,9 +73,9 @@ fr_value fr_emit_constant(fr_builder *b, double survival, double failure)
     return emit(b, (fr_instruction){FR_OP_CONSTANT, .in = INPUTS_0, .survival = survival, .failure = failure});
 }
 
-fr_value fr_emit_supplied(fr_builder *b, uint32_t row)
+fr_value fr_emit_supplied(fr_builder *b, uint32_t row, bool of_failure)
 {
-    return emit(b, (fr_instruction){FR_OP_SUPPLIED, .in = INPUTS_0, .row = row});
+    return emit(b, (fr_instruction){FR_OP_SUPPLIED, .in = INPUTS_0, .row = row, .of_failure = of_failure});
 }
 
 fr_value fr_emit_multiple(fr_builder *b, fr_value life, double factor)

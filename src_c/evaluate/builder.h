@@ -28,7 +28,7 @@ static inline bool fr_has_failed(const fr_builder *builder) { return builder->ca
 
 fr_value fr_emit_leaf(fr_builder *builder, fr_leaf leaf, fr_value clock);
 fr_value fr_emit_constant(fr_builder *builder, double survival, double failure);
-fr_value fr_emit_supplied(fr_builder *builder, uint32_t row);
+fr_value fr_emit_supplied(fr_builder *builder, uint32_t row, bool of_failure);
 
 /* `life` with its hazard multiplied. */
 fr_value fr_emit_multiple(fr_builder *builder, fr_value life, double factor);

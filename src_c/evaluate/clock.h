@@ -14,7 +14,7 @@ typedef struct fr_clock {
     const double *time, *time_low;     /* each time is the sum of the two, and is not negative */
     const double *log_high, *log_low;  /* its logarithm in two parts, if the leaf `reads_log` */
     const double *factor;              /* what FR_EACH_LANE stands for, or NULL */
-    size_t n_factors;                  /* how many of those there are; it may be less than n */
+    size_t left;                       /* the request's times, and so factors, from here on; it may be less than n */
     bool in_logs;                      /* the logarithm is there, and an infinite time may only have overflowed */
     bool for_probabilities;            /* a cumulative hazard at which no density is left may be given as infinity */
 } fr_clock;

@@ -220,8 +220,8 @@ STEP void OWN(run_step)(const block *b, carried what, const fr_instruction *step
         OWN(fill)(b, what, step->out, step->survival, step->failure);
     } else if (step->operation == FR_OP_SUPPLIED) {
         EACH(i, b) {
-            vd reliability = requested(b, b->request->supplied + step->row * b->request->n, i);
-            OWN(set)(what, out + i, b->plane, reliability, 1 - reliability);
+            vd given = requested(b, b->request->supplied + step->row * b->request->n, i), other = 1 - given;
+            OWN(set)(what, out + i, b->plane, step->of_failure ? other : given, step->of_failure ? given : other);
         }
     } else {
         const uint32_t *inputs = b->program->inputs + step->first_input;

@@ -34,7 +34,7 @@ typedef enum fr_operation {
     /* to probabilities */
     FR_OP_PROBABILITIES, /* (hazards) */
     FR_OP_CONSTANT,
-    FR_OP_SUPPLIED,      /* the reliabilities in row `row` of the request */
+    FR_OP_SUPPLIED,      /* the reliabilities, or the probabilities of failure, in a row of the request */
     FR_OP_DECIDE,        /* (x, if x works, if x fails): a step of a series, a parallel or a mixture */
     FR_OP_MODULE         /* a vote or a diagram; its inputs are listed from `first_input` */
 } fr_operation;
@@ -45,7 +45,10 @@ typedef struct fr_instruction {
     uint32_t out, in[3];
     union {
         double factor;
-        uint32_t row;
+        struct {
+            uint32_t row;
+            bool of_failure;
+        };
         struct {
             fr_leaf_function run;
             const void *context;
@@ -97,7 +100,7 @@ typedef struct fr_request {
     const double *offset; /* or NULL. The times are time[i] + offset[i], unrounded, so that a point
                            * 1e-30 after a break point is not the break point */
     const double *factor; /* for each time, what FR_EACH_LANE stands for; or NULL */
-    const double *supplied; /* rows of n reliabilities, for FR_OP_SUPPLIED; or NULL */
+    const double *supplied; /* rows of n probabilities, for FR_OP_SUPPLIED; or NULL */
     double *first, *second; /* `first` may be NULL if there is a second */
     bool in_logs; /* `time` holds the logarithms of times long after every break point, for FR_CUM_HAZARD. A leaf
                    * that reads no logarithm takes those beyond the doubles for infinity */

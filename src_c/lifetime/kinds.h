@@ -76,6 +76,9 @@ bool fr_add_series_terms(fr_call *call, const fr_lifetime *life, fr_lifetimes *t
 
 /* ---- supplied.c ---- */
 
+/* A component that works, or has failed, with the probabilities in that row of a request's `supplied`. */
+fr_lifetime *fr_supplied(fr_call *call, uint32_t row, bool of_failure);
+
 /* The probability that a structure works, for n sets of reliabilities: all of component 0's, then 1's... */
 bool fr_probability(fr_call *call, const fr_structure *structure, size_t n, const double *reliabilities, double *out);
 

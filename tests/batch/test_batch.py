@@ -245,9 +245,9 @@ def test_parts_are_bounded_in_size_and_time(batch, monkeypatch, bound, value, co
 
 
 def test_a_sheet_edited_during_the_run_changes_nothing(batch, monkeypatch):
-    scenarios, outcome = write_sheet(1000), Plan.outcome
+    scenarios, outcome = write_sheet(1000), Plan.outcomes
     with monkeypatch.context() as patch:
-        patch.setattr(Plan, "outcome", lambda *given: os.truncate("sheet.csv", 0) or outcome(*given))
+        patch.setattr(Plan, "outcomes", lambda *given: os.truncate("sheet.csv", 0) or outcome(*given))
         batch("--workers", "1", "--table", "mttf")
     assert_holds(scenarios, "mttf")
 

@@ -133,10 +133,11 @@ def test_a_worker_of_another_version_is_refused(monkeypatch):
 
 
 def test_components_that_no_column_touches_are_convolved_once(monkeypatch):
-    built, build = [], fr.Cold._build
-    monkeypatch.setattr(fr.Cold, "_build", lambda self, law: built.append(law) or build(self, law))
-    fr.sweep(plant(), pd.DataFrame({"fan.rate": [1, 2, 3]}), workers=1)
-    assert sorted(type(law).__name__ for law in built) == ["Exponential"] * 3 + ["Lindley", "Weibull"]
+    built, convolve = [], fr.Standby._convolve
+    monkeypatch.setattr(fr.Standby, "_convolve", lambda x, n: built.append(x.units[0]) or convolve(x, n))
+    study = plant()
+    fr.sweep(study, pd.DataFrame({"fan.rate": [1, 2, 3]}), workers=1)
+    assert built == [*study.system.laws.values(), *(fr.Exponential(rate=rate) for rate in (1, 2, 3))]
 
 
 @pytest.mark.parametrize(

@@ -58,7 +58,7 @@ static bool run_varied(fr_call *call, const void *context, const fr_clock *clock
     (void)hazard;
     const fr_lifetime *life = context;
     const state *own = life->parts[0]->state;
-    size_t n = clock->n < clock->n_factors ? clock->n : clock->n_factors;
+    size_t n = clock->n < clock->left ? clock->n : clock->left;
     const varied *which = life->state;
     bool done[FR_LONGEST_BLOCK] = {false}, inside = true;
     for (size_t i = 0; i < n; i++)

@@ -1,17 +1,31 @@
-/* A component whose reliabilities the caller supplies. Its state is its row among them. */
+/* A component whose probabilities the caller supplies, as a row of the request. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "lifetime/kinds.h"
 #include "lifetime/values.h"
 
+typedef struct state {
+    uint32_t row;
+    bool of_failure;
+} state;
+
 static fr_value compile(fr_compiler *compiler, const fr_lifetime *life, fr_value clock)
 {
     (void)clock;
-    return fr_emit_supplied(&compiler->builder, *(const uint32_t *)life->state);
+    const state *own = life->state;
+    return fr_emit_supplied(&compiler->builder, own->row, own->of_failure);
 }
 
 static const fr_kind supplied_kind = {.compile = compile};
+
+fr_lifetime *fr_supplied(fr_call *call, uint32_t row, bool of_failure)
+{
+    fr_lifetime *life = fr_new_lifetime(call, &supplied_kind, sizeof(state), NULL, 0);
+    if (life)
+        *(state *)life->state = (state){row, of_failure};
+    return life;
+}
 
 bool fr_probability(fr_call *call, const fr_structure *structure, size_t n, const double *reliabilities, double *out)
 {
@@ -24,9 +38,8 @@ bool fr_probability(fr_call *call, const fr_structure *structure, size_t n, cons
             components[made] = fr_retain(components[made - 1]);
             continue;
         }
-        if (!(components[made] = fr_new_lifetime(call, &supplied_kind, sizeof made, NULL, 0)))
+        if (!(components[made] = fr_supplied(call, made, false)))
             break;
-        *(uint32_t *)components[made]->state = made;
     }
     if (components && made == structure->n_components)
         system = fr_system(call, structure, components);

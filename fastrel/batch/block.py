@@ -1,0 +1,92 @@
+"""Some draws of a template: solved together in the core, or one by one as studies where it leaves them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fastrel._errors import ModelError
+from fastrel._watch import collecting
+from fastrel.batch.question import Compiled
+from fastrel.batch.template import Template
+from fastrel.equivalence import Study
+from fastrel.equivalence.tables import Array, Columns
+from fastrel.lifetimes import Lifetime
+from fastrel.lifetimes.uncertain.marks import Draw
+from fastrel.lifetimes.uncertain.variates import Variate, evaluate
+
+_MOST_IN_PYTHON = 16  # draws of a block, which keeps the lifetimes that Python has made for each
+
+
+def blocks(template: Template, values: Array) -> Iterator[tuple[int, "Block"]]:
+    """Each behind its start in `values`, which has a row for each variate and a column for each draw."""
+    count = values.shape[1]
+    size = max(count, 1) if template.recipe and not template.recipe.given else _MOST_IN_PYTHON
+    for start in range(0, count, size):
+        yield start, Block(template, values[:, start : start + size])
+
+
+class Block:
+    """`doubts` and `refusals` gather what a study of each draw would have warned of."""
+
+    def __init__(self, template: Template, values: Array) -> None:
+        self._template, self.count = template, values.shape[1]
+        self._values: dict[Variate, Any] = dict(zip(template.variates, values, strict=True))
+        evaluate(template.derived, self._values, {})
+        self._draws: dict[int, Draw] = {}  # of the given lifetimes, which every table shares
+        self.doubts: dict[int, list[str]] = {}
+        self.refusals: dict[int, list[str]] = {}
+
+    def compiled(self, question: Compiled, left: NDArray[np.bool_]) -> Columns:
+        """The columns beside the keys, with a row for each draw. It sets `left` for those that it lacks."""
+        if (recipe := self._template.recipe) is not None and question.inquiry is not None:
+            given: list[Any] = [None] * (len(recipe.given) * self.count)
+            for index in np.flatnonzero(~left).tolist() if given else ():
+                draw = self._draws.setdefault(index, self._draw(index))
+                with self._watching(index), suppress(ModelError):
+                    given[index :: self.count] = [draw(life)._handle for life in recipe.given]
+            numbers = np.array([self._values[each] for each in recipe.variates]).reshape(-1, self.count)
+            with suppress(ModelError):  # from another library's model, and for some draw of its own
+                answers = recipe.compiled.solve(question.inquiry, numbers, given, left, question.with_rates)
+                return question.columns(*answers)
+        left[:] = True
+        return {}
+
+    def whole(self, index: int, table: str, *arguments: Any) -> Columns:
+        """One draw's table, with its keys."""
+        template, draw = self._template, self._draws.get(index) or self._draw(index)
+        with self._watching(index):
+            study = object.__new__(_Drawn)
+            vars(study).update(vars(template.study), system=draw(template.study.system), _memory={})
+            vars(study).update(methods=tuple(map(draw, study.methods)), _draw=draw, _laws=template.designs)
+            vars(study).update(_refusals=self.refusals.setdefault(index, []))
+            return study._columns(table, *arguments)
+
+    def _draw(self, index: int) -> Draw:
+        values = self._values
+        return Draw(self._template.survey, lambda variate: float(values[variate][index]))
+
+    @contextmanager
+    def _watching(self, index: int) -> Iterator[None]:
+        with collecting() as doubts:
+            yield
+        if doubts:
+            self.doubts.setdefault(index, []).extend(doubts)
+
+
+class _Drawn(Study):
+    """The study of one draw. Its improved laws are drawn from the template's, and it warns of nothing."""
+
+    _draw: Draw
+    _laws: list[dict[str, Lifetime] | None]
+    _refusals: list[str]
+
+    def _improved_laws(self, row: int) -> dict[str, Lifetime]:
+        if (laws := self._laws[row]) is None:
+            return super()._improved_laws(row)
+        return {name: self._draw(law) for name, law in laws.items()}
+
+    def _refuse(self, message: str) -> None:
+        self._refusals.append(message)

@@ -1,0 +1,114 @@
+"""One table of a study, as it is asked of every draw."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fastrel._errors import ModelError
+from fastrel._kernels import core
+from fastrel.batch.template import Template
+from fastrel.equivalence import Study
+from fastrel.equivalence.factors import check_reaches, is_exponential_series, reduced_rates
+from fastrel.equivalence.matching import CLEAR_EFFECT, SURE
+from fastrel.equivalence.study import availability_times, check_scale, factor_statuses, survival_times
+from fastrel.equivalence.tables import Array, Columns, check_cells
+from fastrel.structure.lowering import memory_limit
+
+MATCHED = {"mref": "mttf", "sref": "fractiles", "aref": "availability"}  # what the factors of a table match
+
+
+class Question:
+    """The `table` with the `arguments` of its method, which are checked. `keys` are its key columns."""
+
+    def __init__(self, study: Study, table: str, *arguments: Any) -> None:
+        self.table, self.arguments, self._asked = table, arguments, MATCHED.get(table, table)
+        self.scale, self.at, column = study.fractile_scale, np.zeros(1), ""
+        if self._asked == "fractiles":
+            self.at, column = np.array(study.levels), "level"
+            self.scale = check_scale("scale", arguments[0]) if arguments else self.scale
+        elif self._asked == "availability":
+            time = arguments[0] if arguments else math.inf
+            self.at, column = availability_times(time), "time" * isinstance(time, Iterable)
+            self.arguments = (self.at.tolist() if column else float(self.at[0]),)
+        elif self._asked != "mttf":
+            self.at, column = survival_times(arguments[0]), "time"
+            self.arguments = (self.at,)
+        sets = len(study.reduce or "1") if table in MATCHED else 1
+        check_cells(table, study._count * sets * len(self.at))
+        self.keys = study._keys(table in MATCHED, column, self.at)
+        self.rows = len(self.keys["method"])
+
+    def __hash__(self) -> int:
+        return hash((self.table, self.rows))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Question) and self._identity() == other._identity()
+
+    def _identity(self) -> tuple[object, ...]:
+        return self.table, self.scale, self.at.tobytes(), tuple(self.keys)
+
+
+class Compiled:
+    """A question as the core's loop over draws takes it, where that can answer it.
+
+    If it must be `exact`, it has all the columns of the study's table, to the bit.
+    """
+
+    def __init__(self, template: Template, question: Question, exact: bool) -> None:
+        study, self._question = template.study, question
+        self._study, self._sets = study, len(study.reduce or "1")
+        self._pairings = [
+            (study.system._positions(names), rows.start + 1, (rows.stop or study._count - 1) + 1, place)
+            for names, rows, place, _ in (study._pairings() if question.table in MATCHED else ())
+        ]
+        self.with_rates = exact and question.table in ("mref", "sref") and is_exponential_series(study.system)
+        self.inquiry = None
+        if template.recipe and question.rows and self._is_plain(exact):
+            settings = self._pairings, study.on, SURE, CLEAR_EFFECT, memory_limit()
+            self.inquiry = core.Inquiry(template.recipe.compiled, question._asked, question.at, *settings)
+
+    def _is_plain(self, exact: bool) -> bool:
+        """Whether a study solves each design whole, or would gain little by doing otherwise."""
+        study, table = self._study, self._question.table
+        if table in ("survival", "probability"):
+            return True
+        if table != "aref" or study._is_large():
+            return not study._is_large()
+        try:
+            for name in {name for names, *_ in study._pairings() for name in names}:
+                check_reaches(name, study.system._own_law(name), study.on)
+            return not exact and not core.tests_of(study.system._handle)
+        except ModelError:
+            return False
+
+    def columns(self, values: Array, factors: Any, rates: Array) -> Columns:
+        """The core's answers as the table's other columns, with a row for each draw."""
+        question, count = self._question, len(values)
+        by_design = values.reshape(count, self._study._count, -1, len(question.at))
+        if question.table in MATCHED:
+            by_design = by_design[:, 1:].repeat(self._sets, axis=1)
+        names = {"fractiles": ["time"], "availability": ["availability", "unavailability"]}
+        columns: Columns = {
+            name: by_design[:, :, plane].reshape(count, -1)
+            for plane, name in enumerate(names.get(question._asked, [question._asked]))
+        }
+        targets = next(iter(columns.values()))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if question.table == "mttf":
+                columns["gain"] = targets / targets[:, :1]
+            elif question.table == "fractiles":
+                columns["time"] = targets * question.scale
+            elif question.table == "availability":
+                columns["status"] = factor_statuses(targets, targets, np.False_)
+            elif question.table in MATCHED:
+                columns["factor"] = factors["value"]
+                columns["status"] = factor_statuses(targets, factors["value"], factors["met"])
+        if self.with_rates:
+            totals = np.empty((count, self._study._count - 1, self._sets, len(question.at)))
+            for positions, first, end, place in self._pairings:
+                total = np.array(list(map(math.fsum, rates[:, positions].tolist())))
+                totals[:, first - 1 : end - 1, place] = total[:, np.newaxis, np.newaxis]
+            columns["rate_sum"] = reduced_rates(totals.reshape(count, -1), self._study.on, factors["value"])
+        return columns

@@ -1,0 +1,1 @@
+"""Uncertain numbers, and the marks that tie them to the arguments of lifetimes."""

@@ -1,0 +1,100 @@
+"""Sobol' indices: the share of a result's variance that each source of uncertainty accounts for."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.stats import sobol_indices
+
+from fastrel._checks import level, suggestion
+from fastrel._errors import ModelError
+from fastrel._watch import warn_inaccurate
+from fastrel.equivalence import Method, Study
+from fastrel.equivalence.methods import distinct_labels
+from fastrel.equivalence.sets import set_label
+from fastrel.equivalence.tables import Array, Columns
+from fastrel.structure.names import name_set
+from fastrel.uncertainty.summary import unit_of
+
+_NOISE = 1e-8  # relative, or absolute for a factor: a result that varies by less has no variance but rounding
+_GROUPS = 8  # of draws, whose own indices show the error of those of all the draws
+
+
+def indices(passes: Iterator[list[Array]], wanted: NDArray[np.bool_], are_factors: bool) -> Columns:
+    """The columns for the `wanted` rows, each with a row for each source.
+
+    Each pass is a sample of `Sampler.crossed`: a result by row and draw; or that and its complement.
+    """
+    first = next(passes)
+    is_complement = (first[0][wanted] > 0.5).mean(axis=1, keepdims=True) > 0.5  # which has the digits
+
+    def chosen(results: list[Array]) -> Array:
+        return np.where(is_complement, results[-1][wanted], results[0][wanted])
+
+    a, b = chosen(first), chosen(next(passes))
+    unit, is_finite = unit_of(np.hstack([a, b])), np.isfinite([a, b]).all(axis=(0, 2))
+    with np.errstate(all="ignore"):
+        a, b = a / unit, b / unit
+        varies = np.std([a, b], axis=(0, 2)) > _NOISE * np.maximum(
+            abs(a.mean(axis=1)), are_factors / unit[:, 0]
+        )
+        found = []
+        for results in passes:
+            is_finite &= np.isfinite(mixed := chosen(results) / unit).all(axis=1)
+            groups = min(_GROUPS, a.shape[1])
+            by_group = _shares(*(x.reshape(len(x) * groups, -1) for x in (a, b, mixed))).reshape(
+                2, -1, groups
+            )
+            found.append([*_shares(a, b, mixed), *by_group.std(axis=2, ddof=1) / math.sqrt(groups)])
+    if not is_finite.all():
+        warn_inaccurate(
+            f"{np.sum(~is_finite):,} of {len(a):,} results have no Sobol' indices: they have no variance, "
+            "since some draws are infinite, unreachable or cannot be computed"
+        )
+    columns = np.where(is_finite & varies, found, math.nan).transpose(1, 2, 0).reshape(4, -1)
+    return dict(zip(("first_order", "total", "first_order_error", "total_error"), columns, strict=True))
+
+
+def _shares(a: Array, b: Array, mixed: Array) -> Array:
+    """The first-order and total index of one source. SciPy needs two or more, so it gets this twice."""
+    found = sobol_indices(func={"f_A": a, "f_B": b, "f_AB": np.array([mixed, mixed])}, n=a.shape[1])
+    return np.reshape([found.first_order, found.total_order], (2, -1, 2))[..., 0]
+
+
+def narrowed(study: Study, improved: Any, method: Any, reduced: Any, at: Any) -> Study:
+    """The study with only the designs and the levels that those rows of a table need; None is all of them."""
+    labels, changes = distinct_labels(study.methods), dict[str, Any]()
+    if improved == "" or method == "original":
+        return study._with(improve=(), methods=(), **({} if at is None else {"levels": (level(at),)}))
+    if improved is not None:
+        changes["improve"] = (_one_set("improved", improved, study.improve),)
+    if reduced is not None:
+        own = changes.get("improve", study.improve)
+        changes["reduce" if study.reduce else "improve"] = (
+            _one_set("reduced", reduced, study.reduce or own),
+        )
+    if method is not None:
+        known = study.methods if isinstance(method, Method) else labels
+        if method not in known:
+            raise ModelError(
+                f"the study has no method {method!r:.60}; it has {', '.join(['original', *labels])}"
+            )
+        changes["methods"], labels = (study.methods[known.index(method)],), [labels[known.index(method)]]
+    if at is not None:
+        changes["levels"] = (level(at),)
+    return study._with(**changes, _layout={"methods": labels})
+
+
+def _one_set(argument: str, given: Any, sets: Any) -> tuple[str, ...]:
+    by_label: dict[str, tuple[str, ...]] = {set_label(names): names for names in sets}
+    if isinstance(given, str) and given in by_label:
+        return by_label[given]
+    wanted = name_set(given)
+    for names in by_label.values():
+        if set(names) == set(wanted):
+            return names
+    raise ModelError(
+        f"the study has no {argument} set {given!r:.60}{suggestion(set_label(wanted), by_label)}"
+    )

@@ -1,0 +1,21 @@
+/* The factors of one draw. Python's Matcher has the whole method, of which this is the plain course. */
+#ifndef FR_DRAWS_MATCHING_H
+#define FR_DRAWS_MATCHING_H
+
+#include "analysis/analysis.h"
+#include "draws/answers.h"
+
+typedef struct fr_matching {
+    const fr_made *made;
+    const fr_inquiry *inquiry;
+    fr_analysis *analysis; /* NULL until a second look needs it. It serves every draw, and the caller frees it */
+
+    const double *values; /* the draw's, as in fr_answers */
+    const double *errors; /* relative: of each design; or of each availability, by design and time */
+    fr_factor *factors;
+} fr_matching;
+
+/* False if the draw must be left, which need not be a failure. */
+bool fr_match_designs(fr_call *call, fr_matching *matching);
+
+#endif
