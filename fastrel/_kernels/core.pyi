@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -225,6 +226,14 @@ class Effects:
 
 # draws.pxi
 
+# src_c/draws/answers.h gives the axes of each, after that of the draws.
+class Answers(NamedTuple):
+    values: Array
+    factors: NDArray[np.void]
+    unmatched: NDArray[np.uint8]
+    errors: Array
+    rates: Array
+
 # A step is its making, its usual lifetime, the steps of its parts, its numbers, and the `on` of a reduction.
 # A number is a constant and -1, or 0 and a row of the draws. A design maps positions to steps.
 class Recipe:
@@ -233,7 +242,7 @@ class Recipe:
         steps: list[tuple[str, Handle, Sequence[int], Sequence[tuple[float, int]], str]],
         designs: list[dict[int, int]],
     ) -> None: ...
-    # `given` has all the draws of one step, then of the next. Returns the values, the factors and the rates.
+    # `given` has all the draws of one step, then of the next.
     def solve(
         self,
         inquiry: Inquiry,
@@ -241,7 +250,7 @@ class Recipe:
         given: list[Handle | None],
         left: NDArray[np.bool_],
         with_rates: bool,
-    ) -> tuple[Array, NDArray[np.void], Array]: ...
+    ) -> Answers: ...
 
 # A pairing is a reduced set, the first design that it must match and the end of them, and its place.
 class Inquiry:

@@ -10,6 +10,8 @@ from libc.stdint cimport SIZE_MAX, uint32_t, uint64_t
 from libc.stdlib cimport free
 from libc.string cimport memset
 
+from collections import namedtuple
+
 import numpy as np
 
 from fastrel._errors import ModelError

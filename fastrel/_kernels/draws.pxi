@@ -46,6 +46,8 @@ cdef extern from "draws/loop.h" nogil:
     ctypedef struct fr_answers:
         double *values
         fr_factor *factors
+        c_bool *unmatched
+        double *errors
         double *rates
         c_bool *left
     size_t fr_values_of_design(const fr_inquiry *)
@@ -56,6 +58,7 @@ MAKINGS = dict(nothing=FR_MAKE_NOTHING, given=FR_MAKE_GIVEN, law=FR_MAKE_LAW, re
                repairable=FR_MAKE_REPAIRABLE)
 ASKED = dict(mttf=FR_ASK_MEAN, fractiles=FR_ASK_FRACTILE, survival=FR_ASK_SURVIVAL, probability=FR_ASK_FAILURE,
              availability=FR_ASK_AVAILABILITY)
+Answers = namedtuple("Answers", "values factors unmatched errors rates")
 
 
 cdef class Arrays:
@@ -129,9 +132,12 @@ cdef class Recipe(Arrays):
         cdef double[:, ::1] rates = np.zeros((n, self.n_components if with_rates else 0))
         cdef unsigned char[:, ::1] factors = np.zeros(
             (n, (self.plan.n_designs - 1) * asked.n_sets * asked.width * sizeof(fr_factor)), dtype=np.uint8)
+        cdef unsigned char[:, ::1] unmatched = np.zeros((n, asked.n_pairings), dtype=np.uint8)
+        cdef double[::1] errors = np.zeros(n)
         cdef unsigned char[::1] is_left = left.view(np.uint8)
         cdef fr_draws draws = fr_draws(n, &numbers[0, 0], made)
-        cdef fr_answers answers = fr_answers(&values[0, 0], <fr_factor *>&factors[0, 0], NULL, <c_bool *>&is_left[0])
+        cdef fr_answers answers = fr_answers(&values[0, 0], <fr_factor *>&factors[0, 0], <c_bool *>&unmatched[0, 0],
+                                             &errors[0], NULL, <c_bool *>&is_left[0])
         if with_rates:
             answers.rates = &rates[0, 0]
         cdef fr_call call
@@ -139,7 +145,10 @@ cdef class Recipe(Arrays):
         with nogil:
             fr_solve_draws(&call, &self.plan, asked, &draws, &answers)
         finish(&call)
-        return values.base, factors.base.reshape(-1).view(FACTOR).reshape(n, -1), rates.base
+        shape = n, self.plan.n_designs - 1, asked.n_sets, asked.width
+        return Answers(values.base.reshape(n, self.plan.n_designs, -1, asked.width),
+                       factors.base.ravel().view(FACTOR).reshape(shape),
+                       unmatched.base, errors.base, rates.base)
 
 
 cdef class Inquiry(Arrays):

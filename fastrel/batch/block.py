@@ -50,19 +50,26 @@ class Block:
             numbers = np.array([self._values[each] for each in recipe.variates]).reshape(-1, self.count)
             with suppress(ModelError):  # from another library's model, and for some draw of its own
                 answers = recipe.compiled.solve(question.inquiry, numbers, given, left, question.with_rates)
-                return question.columns(*answers)
+                for index in np.flatnonzero(answers.unmatched.any(axis=1)).tolist():
+                    left[index] = True
+                    with self._watching(index), suppress(ModelError):
+                        left[index] = not question.complete(self._study(index), answers, index)
+                return question.columns(answers)
         left[:] = True
         return {}
 
     def whole(self, index: int, table: str, *arguments: Any) -> Columns:
         """One draw's table, with its keys."""
-        template, draw = self._template, self._draws.get(index) or self._draw(index)
         with self._watching(index):
-            study = object.__new__(_Drawn)
-            vars(study).update(vars(template.study), system=draw(template.study.system), _memory={})
-            vars(study).update(methods=tuple(map(draw, study.methods)), _draw=draw, _laws=template.designs)
-            vars(study).update(_refusals=self.refusals.setdefault(index, []))
-            return study._columns(table, *arguments)
+            return self._study(index)._columns(table, *arguments)
+
+    def _study(self, index: int) -> Study:
+        usual, draw = self._template.study, self._draws.get(index) or self._draw(index)
+        study = object.__new__(_Drawn)
+        vars(study).update(vars(usual), system=draw(usual.system), methods=tuple(map(draw, usual.methods)))
+        vars(study).update(_memory={}, _draw=draw, _laws=self._template.designs)
+        vars(study).update(_refusals=self.refusals.setdefault(index, []))
+        return study
 
     def _draw(self, index: int) -> Draw:
         values = self._values

@@ -1,5 +1,6 @@
 """One table of a study, as it is asked of every draw."""
 
+import itertools
 import math
 from collections.abc import Iterable
 from typing import Any
@@ -13,7 +14,7 @@ from fastrel.equivalence import Study
 from fastrel.equivalence.factors import check_reaches, is_exponential_series, reduced_rates
 from fastrel.equivalence.matching import CLEAR_EFFECT, SURE
 from fastrel.equivalence.study import availability_times, check_scale, factor_statuses, survival_times
-from fastrel.equivalence.tables import Array, Columns, check_cells
+from fastrel.equivalence.tables import Columns, check_cells
 from fastrel.structure.lowering import memory_limit
 
 MATCHED = {"mref": "mttf", "sref": "fractiles", "aref": "availability"}  # what the factors of a table match
@@ -59,14 +60,15 @@ class Compiled:
     def __init__(self, template: Template, question: Question, exact: bool) -> None:
         study, self._question = template.study, question
         self._study, self._sets = study, len(study.reduce or "1")
-        self._pairings = [
-            (study.system._positions(names), rows.start + 1, (rows.stop or study._count - 1) + 1, place)
-            for names, rows, place, _ in (study._pairings() if question.table in MATCHED else ())
-        ]
+        self._pairings = list(study._pairings()) if question.table in MATCHED else []
         self.with_rates = exact and question.table in ("mref", "sref") and is_exponential_series(study.system)
         self.inquiry = None
         if template.recipe and question.rows and self._is_plain(exact):
-            settings = self._pairings, study.on, SURE, CLEAR_EFFECT, memory_limit()
+            pairings = [
+                (study.system._positions(names), rows.start + 1, (rows.stop or study._count - 1) + 1, place)
+                for names, rows, place, _ in self._pairings
+            ]
+            settings = pairings, study.on, SURE, CLEAR_EFFECT, memory_limit()
             self.inquiry = core.Inquiry(template.recipe.compiled, question._asked, question.at, *settings)
 
     def _is_plain(self, exact: bool) -> bool:
@@ -77,16 +79,27 @@ class Compiled:
         if table != "aref" or study._is_large():
             return not study._is_large()
         try:
-            for name in {name for names, *_ in study._pairings() for name in names}:
+            for name in {name for names, *_ in self._pairings for name in names}:
                 check_reaches(name, study.system._own_law(name), study.on)
             return not exact and not core.tests_of(study.system._handle)
         except ModelError:
             return False
 
-    def columns(self, values: Array, factors: Any, rates: Array) -> Columns:
+    def complete(self, study: Study, answers: core.Answers, draw: int) -> bool:
+        """Fills in the factors that the core has left in one draw, whose `study` this is; if it can."""
+        if self._question.table == "aref":
+            return False
+        pairings = itertools.compress(self._pairings, answers.unmatched[draw].tolist())
+        levels = self._question.at if self._question.table == "sref" else None
+        study._match(
+            pairings, levels, answers.values[draw, 1:, 0], answers.errors[draw], answers.factors[draw]
+        )
+        return True
+
+    def columns(self, answers: core.Answers) -> Columns:
         """The core's answers as the table's other columns, with a row for each draw."""
-        question, count = self._question, len(values)
-        by_design = values.reshape(count, self._study._count, -1, len(question.at))
+        question, by_design, count = self._question, answers.values, len(answers.values)
+        factors = answers.factors.reshape(count, -1)
         if question.table in MATCHED:
             by_design = by_design[:, 1:].repeat(self._sets, axis=1)
         names = {"fractiles": ["time"], "availability": ["availability", "unavailability"]}
@@ -106,9 +119,9 @@ class Compiled:
                 columns["factor"] = factors["value"]
                 columns["status"] = factor_statuses(targets, factors["value"], factors["met"])
         if self.with_rates:
-            totals = np.empty((count, self._study._count - 1, self._sets, len(question.at)))
-            for positions, first, end, place in self._pairings:
-                total = np.array(list(map(math.fsum, rates[:, positions].tolist())))
-                totals[:, first - 1 : end - 1, place] = total[:, np.newaxis, np.newaxis]
+            totals = np.empty(answers.factors.shape)
+            for members, rows, place, _ in self._pairings:
+                rates = answers.rates[:, self._study.system._positions(members)].tolist()
+                totals[:, rows, place] = np.reshape(list(map(math.fsum, rates)), (-1, 1, 1))
             columns["rate_sum"] = reduced_rates(totals.reshape(count, -1), self._study.on, factors["value"])
         return columns

@@ -63,7 +63,13 @@ class Template:
         return Recipe(self.survey, system, designs)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Template, self._arguments
+        study, *others = self._arguments
+        return _unpacked, (study._arguments(), *others)
+
+
+def _unpacked(study: dict[str, Any], variates: Sequence[Variate], rescale: bool) -> Template:
+    """Its study may have no designs, which the constructor would refuse."""
+    return Template(object.__new__(Study)._with(**study), variates, rescale)
 
 
 class _Marked(ImprovedLaws):

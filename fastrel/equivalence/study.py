@@ -28,7 +28,7 @@ from fastrel.equivalence.factors import (
     is_exponential_series,
     rate_sums,
 )
-from fastrel.equivalence.matching import Matcher, doubted
+from fastrel.equivalence.matching import Factors, Matcher, doubted
 from fastrel.equivalence.methods import (
     Cold,
     Hot,
@@ -49,6 +49,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 T = TypeVar("T")
+Pairing = tuple[Names, slice, int, Sequence[int]]
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 _STATUS = np.array(["ok", "unreachable", "not_needed", "not_computable"], dtype=object)
@@ -543,12 +544,10 @@ class Study:
 
         def solve() -> tuple[Array, NDArray[np.bool_], Array]:
             found = np.empty((designs, sets, width), core.FACTOR)
-            rates, matcher = np.empty(found.shape), Matcher(self._effects(), self.on, levels)
-            for names, rows, column, alone in self._pairings():
-                design = partial(self._changes_from, rows.start)
-                found[rows, column] = matcher.factors(names, lives[rows], error, design, alone)
-                if exponential:
-                    rates[rows, column] = rate_sums(self.system, names, self.on, found["value"][rows, column])
+            rates = np.empty(found.shape)
+            self._match(self._pairings(), levels, lives, error, found)
+            for names, rows, column, _ in self._pairings() if exponential else ():
+                rates[rows, column] = rate_sums(self.system, names, self.on, found["value"][rows, column])
             return found["value"].ravel(), found["met"].ravel(), rates.ravel()
 
         factors, met, rates = _remember(self._memory, table, solve)
@@ -559,6 +558,15 @@ class Study:
         if exponential:
             columns["rate_sum"] = rates.copy()
         return columns
+
+    def _match(
+        self, pairings: Iterable[Pairing], levels: Array | None, lives: Array, error: float, found: Factors
+    ) -> None:
+        """Fills in `found`, by design, reduced set and level, for the `lives` of the improved designs."""
+        matcher = Matcher(self._effects(), self.on, levels)
+        for names, rows, column, alone in pairings:
+            design = partial(self._changes_from, rows.start)
+            found[rows, column] = matcher.factors(names, lives[rows], error, design, alone)
 
     def _availability(self, time: Any = math.inf) -> Columns:
         times = availability_times(time)
@@ -623,7 +631,7 @@ class Study:
     def _changes_from(self, first: int, row: int) -> Changes:
         return self._changes(first + row)
 
-    def _pairings(self) -> Iterator[tuple[Names, slice, int, Sequence[int]]]:
+    def _pairings(self) -> Iterator[Pairing]:
         """Each reduced set; the improved designs that it must match; its place among their reduced sets; and
         which of those designs improve its one component alone."""
         step = len(self.methods)

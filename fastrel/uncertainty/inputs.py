@@ -96,6 +96,3 @@ class Inputs:
                 seen.add(id(x))
                 yield path, x
                 pending += [(path + step, item) for step, item in self._survey.steps(x)][::-1]
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Inputs, (self.model, self.found)

@@ -13,10 +13,9 @@ from fastrel._limits import MAX_DRAWS
 from fastrel.batch.dispatch import check_executor
 from fastrel.batch.parameters import Parameters
 from fastrel.equivalence import Study
-from fastrel.lifetimes.uncertain.marks import Survey
+from fastrel.lifetimes.uncertain.marks import Found, Survey
 from fastrel.lifetimes.uncertain.variates import FromScipy, Variate
 from fastrel.system import System
-from fastrel.uncertainty.inputs import Inputs
 from fastrel.uncertainty.spread import Spread, spread_of
 
 _EXAMPLE = "scipy.stats.lognorm(0.3, scale=900)"
@@ -86,11 +85,12 @@ def propagate(
         raise ModelError(
             f"rng must be a whole number from 0, or a NumPy generator, not {rng!r:.60}"
         ) from None
-    inputs = Inputs(model) if uncertain is None else _stated(model, uncertain)
-    return spread_of(inputs, n, seed, workers, executor)
+    marked, found = (model, None) if uncertain is None else _stated(model, uncertain)
+    return spread_of(marked, found, n, seed, workers, executor)
 
 
-def _stated(model: Study | System, uncertain: Any) -> Inputs:
+def _stated(model: Study | System, uncertain: Any) -> tuple[Study | System, Found]:
+    """The model with these marks and no others, and the numbers that they are on."""
     if not isinstance(uncertain, Mapping) or not uncertain:
         raise ModelError(
             f"uncertain must be a mapping such as {{'pump.scale': {_EXAMPLE}}}, not {uncertain!r:.60}"
@@ -106,9 +106,9 @@ def _stated(model: Study | System, uncertain: Any) -> Inputs:
     parameters = Parameters(system, [path for path, _ in found], "uncertain {!r:.80}".format, "key")
     system = parameters.marked([variate for _, variate in found])
     if isinstance(model, System):
-        return Inputs(system, tuple(found))
+        return system, tuple(found)
     methods = tuple(map(Survey().without_marks, model.methods))
-    return Inputs(model._with(system=system, methods=methods), tuple(found))
+    return model._with(system=system, methods=methods), tuple(found)
 
 
 def _checked(place: str, distribution: Any) -> Any:

@@ -19,7 +19,9 @@ from fastrel.equivalence.tables import Array, Columns
 from fastrel.uncertainty.inputs import Inputs
 from fastrel.uncertainty.progress import progress
 
-_PIECES = 512  # of one pass: enough to share the work evenly, and few enough to cost nothing
+_PIECES = (
+    128  # of a pass, for each design up to eight: enough to share the work, and few enough to cost little
+)
 _MOST_IN_PIECE = 1024  # draws
 _NUMBERS_IN_ROW = 50  # the dispatcher bounds a task's memory by the rows of a sweep
 
@@ -132,7 +134,7 @@ class Solver:
                 f"{n:,} draws of {rows:,} rows pass the limit of {MAX_DRAWN_RESULTS:,} results; take fewer "
                 "draws, or ask for fewer designs, levels or times"
             )
-        size = min(max(n // _PIECES, 1), _MOST_IN_PIECE)
+        size = min(max(n // (_PIECES * min(template.study._count, 8)), 1), _MOST_IN_PIECE)
         stream = outcomes(
             _Plan(template, questions),
             _pieces(batches, size),

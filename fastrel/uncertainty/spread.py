@@ -16,6 +16,7 @@ from fastrel.batch.template import Template
 from fastrel.equivalence import Study
 from fastrel.equivalence.tables import Array, check_cells, frame
 from fastrel.lifetimes.derived import is_constant
+from fastrel.lifetimes.uncertain.marks import Found
 from fastrel.system import System
 from fastrel.uncertainty.inputs import Inputs
 from fastrel.uncertainty.sampling import Sampler, power_of_two
@@ -522,7 +523,7 @@ class Spread:
         return frame({**keys, **summary(draws, share, drawn.lean if question.table in MATCHED else None)})
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return spread_of, (self._inputs, self._n, self._seed)
+        return spread_of, (self.model, self._inputs.found, self._n, self._seed)
 
     def __repr__(self) -> str:
         labels = list(self._inputs.labels().values())
@@ -530,8 +531,15 @@ class Spread:
         return f"<Spread of {self._n:,} draws of {listed}>"
 
 
-def spread_of(inputs: Inputs, n: int, seed: int, workers: int | None = None, executor: Any = None) -> Spread:
+def spread_of(
+    model: Study | System,
+    found: Found | None,
+    n: int,
+    seed: int,
+    workers: int | None = None,
+    executor: Any = None,
+) -> Spread:
     """Stored pickles call this by its module and name. They leave the workers and the results behind."""
     spread = Spread.__new__(Spread)
-    spread._begin(inputs, n, seed, workers, executor)
+    spread._begin(Inputs(model, found), n, seed, workers, executor)
     return spread

@@ -1,7 +1,7 @@
 /* One table of a study, for each of many draws.
  *
- * This takes the steps that a single study takes where all goes plainly, and so gives the same bits. A draw in which
- * anything fails, is doubted or needs special care is left to the caller, who solves it as a study of its own. */
+ * This takes the steps that a single study takes where all goes plainly, and so gives the same bits. Where anything
+ * fails, is doubted or needs special care, the draw or the pairing is left to the caller, to solve as a study does. */
 #ifndef FR_DRAWS_ANSWERS_H
 #define FR_DRAWS_ANSWERS_H
 
@@ -42,6 +42,8 @@ typedef struct fr_inquiry {
 typedef struct fr_answers {
     double *values;     /* by design, then by kind of value, then by level or time */
     fr_factor *factors; /* by design after the first, then by reduced set, then by level or time */
+    bool *unmatched;    /* by pairing: its factors are left */
+    double *errors;     /* one for each draw: the greatest relative error of a design's life */
     double *rates;      /* NULL, unless all components are exponential and their rates are wanted */
     bool *left;         /* set beforehand for the draws that are not to be tried */
 } fr_answers;

@@ -118,8 +118,7 @@ static bool search(fr_call *call, const match *m, size_t first, size_t end, doub
 
 static bool match_lives(fr_call *call, match *m)
 {
-    for (size_t i = 0; i < m->all->made->recipe->n_designs; i++)
-        m->reduction.target_error = fr_max(m->reduction.target_error, m->all->errors[i]);
+    m->reduction.target_error = m->all->error;
     for (size_t i = 0; i < m->pairing->n_components; i++) {
         const fr_lifetime *part = m->reduction.system->parts[m->pairing->components[i]];
         double ever = INFINITY; /* a search would take its own rounding for the effect of a part that never fails */
@@ -156,14 +155,10 @@ static bool match_availabilities(fr_call *call, match *m)
     return true;
 }
 
-bool fr_match_designs(fr_call *call, fr_matching *matching)
+bool fr_match_designs(fr_call *call, fr_matching *matching, const fr_pairing *pairing)
 {
     const fr_inquiry *inquiry = matching->inquiry;
     const fr_lifetime *system = matching->made->of_step[matching->made->recipe->n_steps - 1];
-    for (const fr_pairing *pairing = inquiry->pairings; pairing < inquiry->pairings + inquiry->n_pairings; pairing++) {
-        match m = {matching, inquiry, pairing, {system, pairing->components, pairing->n_components, .on = inquiry->on}};
-        if (!(inquiry->asked == FR_ASK_AVAILABILITY ? match_availabilities : match_lives)(call, &m) || call->doubted)
-            return false;
-    }
-    return true;
+    match m = {matching, inquiry, pairing, {system, pairing->components, pairing->n_components, .on = inquiry->on}};
+    return (inquiry->asked == FR_ASK_AVAILABILITY ? match_availabilities : match_lives)(call, &m);
 }

@@ -10,12 +10,14 @@ typedef struct fr_matching {
     const fr_inquiry *inquiry;
     fr_analysis *analysis; /* NULL until a second look needs it. It serves every draw, and the caller frees it */
 
-    const double *values; /* the draw's, as in fr_answers */
-    const double *errors; /* relative: of each design; or of each availability, by design and time */
+    /* The draw's, as in fr_answers. */
+    const double *values;
     fr_factor *factors;
+    double error;
+    const double *errors; /* relative: of each availability, by design and time */
 } fr_matching;
 
-/* False if the draw must be left, which need not be a failure. */
-bool fr_match_designs(fr_call *call, fr_matching *matching);
+/* False if the pairing must be left, which need not be a failure. */
+bool fr_match_designs(fr_call *call, fr_matching *matching, const fr_pairing *pairing);
 
 #endif

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
+from scipy import stats
 
 import fastrel as fr
 import fastrel.cli.batch
@@ -80,6 +81,13 @@ def test_workers_take_a_defined_law_and_a_nested_parameter(cluster):
     table = fr.sweep(study, cases, executor=cluster.client)
     assert_frame_equal(table, fr.sweep(study, cases), check_exact=True)
     assert table.mttf.nunique() == 3
+
+
+def test_draws_have_the_same_bits_on_a_cluster(cluster):
+    study, uncertain = fr.load(MODEL), {("1.theta", "2.theta"): stats.lognorm(0.2, scale=0.7)}
+    for model, table in ((study, "mref"), (study.system, "sensitivity")):
+        here, there = (fr.propagate(model, uncertain, 64, 1, executor=x) for x in (None, cluster.client))
+        assert_frame_equal(getattr(there, table)(), getattr(here, table)(), check_exact=True)
 
 
 def test_a_worker_killed_in_the_middle_changes_nothing(cluster, local_result):

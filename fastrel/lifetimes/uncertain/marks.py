@@ -102,7 +102,7 @@ class Survey:
     def steps(self, x: Any) -> Iterator[tuple[str, Any]]:
         """The variates and the holders of marks that are directly in `x`, each after its step of a path."""
         for name, value in _drawn_arguments(x).items():
-            alike = isinstance(value, tuple) and _can_hold(value[0] if value else None)
+            alike = isinstance(value, tuple) and len(value) > 1 and _can_hold(value[0])
             for key, item in _items(value[0] if alike and all(each is value[0] for each in value) else value):
                 if isinstance(item, Variate) or self.holds(item):
                     yield x._step(name, key), item
