@@ -3,6 +3,7 @@
 import csv
 import math
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -32,13 +33,27 @@ def with_fastrel(path):
     return probability, time.perf_counter() - start
 
 
-def with_scram(path):
+def scram_report(path, *options):
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "report.xml")
+        command = ["scram", "--bdd", "--probability", "true", "-l", "1", *options, "-o", report, path]
         start = time.perf_counter()
-        subprocess.run(["scram", "--bdd", "--probability", "true", "-l", "1", "-o", report, path], check=True)
+        subprocess.run(command, check=True)
         seconds = time.perf_counter() - start
-        return float(ElementTree.parse(report).find(".//sum-of-products").get("probability")), seconds
+        return ElementTree.parse(report), seconds
+
+
+def with_scram(path):
+    report, seconds = scram_report(path)
+    return float(report.find(".//sum-of-products").get("probability")), seconds
+
+
+def with_error_factors(path, folder):
+    """A copy of a tree in `folder`, in which each probability is lognormal, with an error factor of 3."""
+    deviate = r'<lognormal-deviate>\g<0><float value="3"/><float value="0.95"/></lognormal-deviate>'
+    copy = folder / path.name
+    copy.write_text(re.sub(r'<float value="[^"]*"/>', deviate, path.read_text()))
+    return copy
 
 
 class AraliaBesideScram:

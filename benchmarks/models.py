@@ -40,6 +40,17 @@ def weibull_bridge(law=fr.Weibull):
     return fr.System(fr.bridge(*laws), laws)
 
 
+def lognormal_about(system, **sigmas):
+    """For these parameters of every component, a lognormal distribution whose median is their value."""
+    from scipy.stats import lognorm
+
+    return {
+        f"{name}.{parameter}": lognorm(sigma, scale=getattr(law, parameter))
+        for name, law in system.laws.items()
+        for parameter, sigma in sigmas.items()
+    }
+
+
 def repaired_bridge():
     parts = {
         i: fr.Repairable(fr.Weibull(shape=shape, scale=scale), fr.Lognormal(mu=mu, sigma=sigma))

@@ -2,9 +2,11 @@
 
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from ..models import (
     grid,
     half_must_work,
     lindley_study,
+    lognormal_about,
     repaired_bridge,
     times,
     typed_weibull,
@@ -139,6 +142,39 @@ def aralia():
     )
 
 
+def uncertain_mean():
+    uncertain = lognormal_about(weibull_bridge(), scale=0.2, shape=0.1)
+    return (
+        lambda: fr.propagate(weibull_bridge(), uncertain, 4096, rng=1, workers=1).mttf()["mean"][0],
+        lambda: with_repyability.mean_life_of_the_bridge(uncertain, 4096),
+    )
+
+
+def uncertain_tree(name, trials):
+    """fastrel takes the fewest draws, in powers of two, whose mean is as steady from seed to seed as SCRAM's.
+
+    The answers are relative to the mean over those seeds.
+    """
+    folder, path = tempfile.TemporaryDirectory(), fault_trees.aralia_folder().parent / name
+    if path.parent.name == "aralia":
+        path = fault_trees.with_error_factors(path, Path(folder.name))
+
+    def ours(draws, seed):
+        return fr.propagate(fr.read_openpsa(path), n=draws, rng=seed, workers=1).probability(8760).iloc[0]
+
+    def theirs(kept=folder):
+        report, _ = fault_trees.scram_report(path, "--uncertainty", "true", "--num-trials", str(trials))
+        return [
+            float(report.find(f".//measure/{tag}").get("value")) for tag in ("mean", "standard-deviation")
+        ]
+
+    draws, error = 256, theirs()[1] / trials**0.5
+    while np.std(means := [ours(draws, seed)["mean"] for seed in range(16)], ddof=1) > error:
+        draws *= 2
+    print(f"{name}: {draws:,} draws match {trials:,} trials", file=sys.stderr)
+    return lambda: ours(draws, 1)["mean"] / np.mean(means), lambda: theirs()[0] / np.mean(means)
+
+
 def start_up():
     def run(code):
         return lambda: subprocess.run([sys.executable, "-c", code], check=True).returncode
@@ -187,5 +223,19 @@ CONTESTS = [
         2e-6,
     ),
     Contest("the 32 Aralia trees with known answers", "SCRAM", 2, aralia, 1e-6),
+    Contest(
+        "the bridge's mean life, over 4,096 draws of its ten parameters",
+        "RePyability",
+        100,
+        uncertain_mean,
+        5e-4,
+    ),
+    *(
+        Contest(f"the mean top event of {tree}, at equal error", f"SCRAM, {peer} trials", 10, prepare, 0.02)
+        for tree, peer, prepare in [
+            ("BSCU: 8 uncertain events", "10⁶", partial(uncertain_tree, "openpsa/BSCU.xml", 10**6)),
+            ("baobab1: 61 uncertain events", "10⁵", partial(uncertain_tree, "aralia/baobab1.xml", 10**5)),
+        ]
+    ),
     Contest("`import fastrel`, then a scalar `sf`", "`import numpy`", 1 / 1.5, start_up),
 ]

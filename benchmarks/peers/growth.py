@@ -10,6 +10,7 @@ from ..models import (
     four_tables,
     grid,
     half_must_work,
+    lognormal_about,
     pairs_in_series,
     repaired_pairs,
     times,
@@ -61,6 +62,18 @@ def availability_study(count):
     return lambda: availability_tables(repaired_pairs(count))
 
 
+def drawn_means(count):
+    bridge = weibull_bridge()
+    uncertain = lognormal_about(bridge, scale=0.2, shape=0.1)
+    return lambda: fr.propagate(bridge, uncertain, count, rng=1, workers=1).mttf()
+
+
+def drawn_pairs(count):
+    system = unlike_pairs(count)
+    uncertain = lognormal_about(system, scale=0.2)
+    return lambda: fr.propagate(system, uncertain, rng=1, workers=1).probability(0.01)
+
+
 def like_group(count):
     return lambda: fr.Standby([fr.Weibull(shape=2.2, scale=1)] * count)
 
@@ -94,6 +107,8 @@ SIZES = [
         1000,
     ),
     *((f"`mttf()` with a location for each part: {name}", located_mean(name), 100, 1000) for name in LOCATED),
+    ("the bridge's mean life with ten uncertain parameters, by draws", drawn_means, 4096, 40_960),
+    ("pairs in series with uncertain scales: 4,096 probabilities, by components", drawn_pairs, 100, 1000),
     ("a cold group of like units", like_group, 3, 30),
     ("a cold group of unlike units", unlike_group, 3, 30),
     ("half of n unlike Weibulls at 1,000 times", vote, 100, 1000),

@@ -23,6 +23,14 @@ def bridge(changed=None):
     return NonRepairableRBD(BRIDGE_EDGES, laws | (changed or {}))
 
 
+def mean_life_of_the_bridge(uncertain, draws):
+    """Averaged over the distributions of `uncertain`, whose keys are fastrel's."""
+    by_node = {
+        i: {"alpha": uncertain[f"{i + 1}.scale"], "beta": uncertain[f"{i + 1}.shape"]} for i in range(5)
+    }
+    return bridge().mean_uncertainty(by_node, n_draws=draws, seed=1, sampling="sobol").samples.mean()
+
+
 def repaired_bridge():
     import surpyval
     from repyability import RepairableRBD
