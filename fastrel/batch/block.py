@@ -17,13 +17,13 @@ from fastrel.lifetimes import Lifetime
 from fastrel.lifetimes.uncertain.marks import Draw
 from fastrel.lifetimes.uncertain.variates import Variate, evaluate
 
-_MOST_IN_PYTHON = 16  # draws of a block, which keeps the lifetimes that Python has made for each
+_MOST_GIVEN = 64  # lifetimes that Python makes for the draws of one block, which keeps them
 
 
 def blocks(template: Template, values: Array) -> Iterator[tuple[int, "Block"]]:
     """Each behind its start in `values`, which has a row for each variate and a column for each draw."""
-    count = values.shape[1]
-    size = max(count, 1) if template.recipe and not template.recipe.given else _MOST_IN_PYTHON
+    count, given = values.shape[1], len(template.recipe.given) if template.recipe else _MOST_GIVEN
+    size = max(_MOST_GIVEN // given if given else count, 1)
     for start in range(0, count, size):
         yield start, Block(template, values[:, start : start + size])
 
@@ -35,7 +35,7 @@ class Block:
         self._template, self.count = template, values.shape[1]
         self._values: dict[Variate, Any] = dict(zip(template.variates, values, strict=True))
         evaluate(template.derived, self._values, {})
-        self._draws: dict[int, Draw] = {}  # of the given lifetimes, which every table shares
+        self._draws: dict[int, Draw] = {}  # so that the tables share their convolutions
         self.doubts: dict[int, list[str]] = {}
         self.refusals: dict[int, list[str]] = {}
 
@@ -44,7 +44,7 @@ class Block:
         if (recipe := self._template.recipe) is not None and question.inquiry is not None:
             given: list[Any] = [None] * (len(recipe.given) * self.count)
             for index in np.flatnonzero(~left).tolist() if given else ():
-                draw = self._draws.setdefault(index, self._draw(index))
+                draw = self._draw(index)
                 with self._watching(index), suppress(ModelError):
                     given[index :: self.count] = [draw(life)._handle for life in recipe.given]
             numbers = np.array([self._values[each] for each in recipe.variates]).reshape(-1, self.count)
@@ -64,7 +64,7 @@ class Block:
             return self._study(index)._columns(table, *arguments)
 
     def _study(self, index: int) -> Study:
-        usual, draw = self._template.study, self._draws.get(index) or self._draw(index)
+        usual, draw = self._template.study, self._draw(index)
         study = object.__new__(_Drawn)
         vars(study).update(vars(usual), system=draw(usual.system), methods=tuple(map(draw, usual.methods)))
         vars(study).update(_memory={}, _draw=draw, _laws=self._template.designs)
@@ -72,8 +72,9 @@ class Block:
         return study
 
     def _draw(self, index: int) -> Draw:
-        values = self._values
-        return Draw(self._template.survey, lambda variate: float(values[variate][index]))
+        values, recipe = self._values, self._template.recipe
+        draw = Draw(self._template.survey, lambda variate: float(values[variate][index]))
+        return draw if recipe and not recipe.given else self._draws.setdefault(index, draw)
 
     @contextmanager
     def _watching(self, index: int) -> Iterator[None]:

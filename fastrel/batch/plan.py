@@ -7,7 +7,6 @@ others. So whatever a scenario can reach, even on its way to an error, is import
 import difflib  # noqa: F401  (suggests a spelling)
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -93,13 +92,10 @@ class Plan:
     def outcomes(self, rows: Sequence[Row], stop: list[bool]) -> list[Outcome]:
         """The table for the values in each of `rows`."""
         numbers = {index: values for index, row in enumerate(rows) if (values := self._numbers(row))}
-        found: dict[int, Outcome | None] = {}
+        table = np.reshape(list(numbers.values()), (-1, len(self.columns))).T
         with collecting(stop):
-            indices = iter(numbers)
-            for _, block in (
-                blocks(self._template, np.array(list(numbers.values()), ndmin=2).T) if numbers else ()
-            ):
-                found.update(zip(islice(indices, block.count), self._in_block(block), strict=True))
+            solved = (each for _, block in blocks(self._template, table) for each in self._in_block(block))
+            found = dict(zip(numbers, solved, strict=True))
             return [found.get(index) or self._alone(row) for index, row in enumerate(rows)]
 
     def _numbers(self, row: Row) -> list[float] | None:
@@ -108,9 +104,8 @@ class Plan:
             values = [] if isinstance(row, str) else [number("", value) for value in row]
         except ModelError:
             return None
-        return (
-            values if values and all(tie and values[tie[0]] == values[tie[1]] for tie in self._ties) else None
-        )
+        are_tied = values and all(tie and values[tie[0]] == values[tie[1]] for tie in self._ties)
+        return values if are_tied else None
 
     def _in_block(self, block: Block) -> Iterator[Outcome | None]:
         """None for a scenario that has an error."""

@@ -24,19 +24,19 @@ class Question:
     """The `table` with the `arguments` of its method, which are checked. `keys` are its key columns."""
 
     def __init__(self, study: Study, table: str, *arguments: Any) -> None:
-        self.table, self.arguments, self._asked = table, arguments, MATCHED.get(table, table)
+        self.table, self.arguments, self.asked = table, arguments, MATCHED.get(table, table)
         self.scale, self.at, column = study.fractile_scale, np.zeros(1), ""
-        if self._asked == "fractiles":
+        if self.asked == "fractiles":
             self.at, column = np.array(study.levels), "level"
             self.scale = check_scale("scale", arguments[0]) if arguments else self.scale
-        elif self._asked == "availability":
+        elif self.asked == "availability":
             time = arguments[0] if arguments else math.inf
             self.at, column = availability_times(time), "time" * isinstance(time, Iterable)
             self.arguments = (self.at.tolist() if column else float(self.at[0]),)
-        elif self._asked != "mttf":
+        elif self.asked != "mttf":
             self.at, column = survival_times(arguments[0]), "time"
             self.arguments = (self.at,)
-        sets = len(study.reduce or "1") if table in MATCHED else 1
+        sets = len(study.reduce) if study.reduce and table in MATCHED else 1
         check_cells(table, study._count * sets * len(self.at))
         self.keys = study._keys(table in MATCHED, column, self.at)
         self.rows = len(self.keys["method"])
@@ -59,7 +59,7 @@ class Compiled:
 
     def __init__(self, template: Template, question: Question, exact: bool) -> None:
         study, self._question = template.study, question
-        self._study, self._sets = study, len(study.reduce or "1")
+        self._study, self._sets = study, len(study.reduce) if study.reduce else 1
         self._pairings = list(study._pairings()) if question.table in MATCHED else []
         self.with_rates = exact and question.table in ("mref", "sref") and is_exponential_series(study.system)
         self.inquiry = None
@@ -69,7 +69,7 @@ class Compiled:
                 for names, rows, place, _ in self._pairings
             ]
             settings = pairings, study.on, SURE, CLEAR_EFFECT, memory_limit()
-            self.inquiry = core.Inquiry(template.recipe.compiled, question._asked, question.at, *settings)
+            self.inquiry = core.Inquiry(template.recipe.compiled, question.asked, question.at, *settings)
 
     def _is_plain(self, exact: bool) -> bool:
         """Whether a study solves each design whole, or would gain little by doing otherwise."""
@@ -105,7 +105,7 @@ class Compiled:
         names = {"fractiles": ["time"], "availability": ["availability", "unavailability"]}
         columns: Columns = {
             name: by_design[:, :, plane].reshape(count, -1)
-            for plane, name in enumerate(names.get(question._asked, [question._asked]))
+            for plane, name in enumerate(names.get(question.asked, [question.asked]))
         }
         targets = next(iter(columns.values()))
         with np.errstate(divide="ignore", invalid="ignore"):

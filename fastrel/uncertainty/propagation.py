@@ -122,7 +122,10 @@ def _checked(place: str, distribution: Any) -> Any:
             f"{place} must be a distribution of one number, such as {_EXAMPLE}, not {distribution!r:.60}"
         )
     source = FromScipy(distribution)
-    median = np.asarray(source.drawn(np.array([0.5])))
+    try:
+        median = np.asarray(source.drawn(np.array([0.5])), dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"{place}: {source} gives no quantiles: {error}") from None
     if median.ndim:
         raise ModelError(f"{place}: {source} is an array of distributions; give each parameter its own")
     if math.isnan(median):

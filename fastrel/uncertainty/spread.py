@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import closing
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -425,8 +426,9 @@ class Spread:
         passes = self._solver.passes(
             template, questions, self._sampler.crossed(), power_of_two(self._n), len(names) + 2
         )
-        planes = ([plane for drawn in tables for plane in drawn.values] for tables in passes)
-        found = indices(planes, wanted, table in MATCHED)
+        with closing(passes):
+            planes = ([plane for drawn in tables for plane in drawn.values] for tables in passes)
+            found = indices(planes, wanted, table in MATCHED)
         keys = {name: column[wanted].repeat(len(names)) for name, column in keys.items()}
         return frame({**keys, "parameter": np.tile(names, wanted.sum()), **found})
 

@@ -162,6 +162,15 @@ def test_plain_draws_never_leave_the_core(case, monkeypatch):
     assert all(len(spread.draws(table, *times_of(table))) for table in tables)
 
 
+def test_the_deepest_lifetime():
+    law = E(rate=1)
+    for _ in range(197):
+        law = fr.System("x", law)
+    study, path = fr.Study(law, methods=fr.Reduce(0.5)), "x." * 197 + "rate"
+    assert fr.sweep(study, {path: [2]}, "aref", 1, times=1).factor.tolist() == pytest.approx([0.5])
+    assert fr.propagate(study, {path: stats.uniform(1, 1)}, 2).mref()["mean"][0] == pytest.approx(0.5)
+
+
 def test_a_group_whose_scale_is_drawn_is_convolved_once(monkeypatch):
     built, convolve = [], fr.Standby._convolve
     monkeypatch.setattr(fr.Standby, "_convolve", lambda x, spares: built.append(x) or convolve(x, spares))

@@ -56,11 +56,9 @@ def _items(value: Any) -> Any:
 
 
 def _mapped(value: Any, function: Callable[[Any], Any]) -> Any:
-    if isinstance(value, tuple | list):
-        return tuple(map(function, value))
-    return (
-        {key: function(item) for key, item in value.items()} if isinstance(value, dict) else function(value)
-    )
+    if isinstance(value, dict):
+        return dict(zip(value, map(function, value.values()), strict=True))
+    return tuple(map(function, value)) if isinstance(value, tuple | list) else function(value)
 
 
 def _can_hold(x: object) -> bool:
@@ -114,13 +112,20 @@ class Survey:
     def without_marks(self, x: Any) -> Any:
         """`x` at its usual values, with nothing uncertain."""
         if self.holds(x) and id(x) not in self._plain:
-            inner = {name: _mapped(value, self.without_marks) for name, value in self.holders(x._arguments())}
+            inner = self.holders(x._arguments())
+            for name, value in inner.items():
+                inner[name] = _mapped(value, self.without_marks)
             self._plain[id(x)] = x._remade(inner) if inner else x._marked(None)
         return self._plain.get(id(x), x)
 
-    def holders(self, arguments: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    def holders(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
         """Those of some arguments in which there are marks."""
-        return [each for each in arguments.items() if any(self.holds(item) for _, item in _items(each[1]))]
+        found = {}
+        for name, value in arguments.items():  # with no frames of comprehensions, as lifetimes nest 200 deep
+            for _, item in _items(value):
+                if self.holds(item):
+                    found[name] = value
+        return found
 
 
 def _drawn_arguments(x: Any) -> Mapping[str, Any]:
@@ -161,10 +166,11 @@ class Draw:
     def _make(self, x: Any) -> Any:
         marks = x._uncertain
         if isinstance(marks, Remade):
-            arguments = marks.arguments
+            drawn = dict(marks.arguments)
         else:
-            arguments = dict(self._survey.holders(x._arguments()), **marks or {})
-        drawn = {name: _mapped(value, self) for name, value in arguments.items()}
+            drawn = dict(self._survey.holders(x._arguments()), **marks or {})
+        for name, value in drawn.items():
+            drawn[name] = _mapped(value, self)
         try:
             return marks.function(*drawn.values()) if isinstance(marks, Remade) else x._remade(drawn)
         except ModelError as error:
