@@ -64,6 +64,11 @@ def save(x: "Study | System", path: str | os.PathLike[str]) -> None:
         For the ending of another format, such as .csv, .xlsx, .xml or .yaml; and for another library's model
         that has no native law.
 
+    Warns
+    -----
+    ModelWarning
+        If the model has some uncertainty that a file cannot hold.
+
     Examples
     --------
     >>> import fastrel as fr

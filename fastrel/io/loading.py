@@ -8,6 +8,7 @@ from fastrel.equivalence import Study
 from fastrel.io.model.document import Document
 from fastrel.io.model.reader import read_model_file
 from fastrel.io.sheets.parts import read_parts
+from fastrel.io.sheets.parts.error_factors import Sharing
 from fastrel.io.sheets.parts.upkeep import RepairColumns
 from fastrel.io.sheets.sheet import NoHeader
 from fastrel.io.sheets.workbook import is_workbook
@@ -73,5 +74,5 @@ def _read_sheet(source: Source, text: str, repairs: RepairColumns) -> System:
         expression = StructureExpression(text)
     except ModelError as error:
         raise ModelError(f"the structure of {source.label}, {error}") from None
-    structure, laws, unit = read_parts(source, expression, None, {}, repairs)
+    structure, laws, unit = read_parts(source, expression, None, {}, repairs, Sharing([], {}))
     return System(structure, laws, time_unit=unit)

@@ -178,9 +178,15 @@ def with_values(system: System, values: Mapping[Address, Any]) -> System:
 
     A variate in place of a number marks that argument as uncertain.
     """
+    result: System = replaced(system, values)
+    return result
+
+
+def replaced(root: Any, values: Mapping[Address, Any]) -> Any:
+    """The same for a method too. An address may lead into a group, or end at a whole lifetime."""
     built: dict[tuple[object, ...], Lifetime] = {}  # what was one object and changes alike stays one
 
-    def changed(x: Lifetime, here: Address, values: Mapping[Address, Any]) -> dict[Step, Any]:
+    def changed(x: Any, here: Address, values: Mapping[Address, Any]) -> dict[Step, Any]:
         below = defaultdict[Step, dict[Address, Any]](dict)
         for address, value in values.items():
             below[address[0]][address[1:]] = value
@@ -199,12 +205,13 @@ def with_values(system: System, values: Mapping[Address, Any]) -> System:
                 raise ModelError(f"{described(here)}: {error}") from None
         return built[key]
 
-    return system._with_laws({str(step.key): law for step, law in changed(system, (), values).items()})
+    return _with(root, changed(root, (), values))
 
 
 def lifetime_at(x: Any, address: Address) -> Any:
     for argument, key in address:
-        x = getattr(x, argument) if key is None else getattr(x, argument)[key]
+        value = getattr(x, argument) if isinstance(x, Lifetime) else x._arguments()[argument]
+        x = value if key is None else value[key]
     return x
 
 
@@ -216,16 +223,17 @@ def described(address: Address) -> str:
     )
 
 
-def _with(x: Lifetime, changes: Mapping[Step, Any]) -> Lifetime:
-    if isinstance(x, System):
+def _with(x: Any, changes: Mapping[Step, Any]) -> Any:
+    if isinstance(x, System) and all(step.argument == "laws" for step in changes):
         return x._with_laws({str(step.key): law for step, law in changes.items()})
     arguments, marks = {}, x._uncertain if isinstance(x._uncertain, Mapping) else {}
     for name in dict.fromkeys(step.argument for step in changes):
         if Step(name) in changes:
             arguments[name] = changes[Step(name)]
+        elif isinstance(old := marks.get(name) or x._arguments()[name], dict):
+            arguments[name] = {key: changes.get(Step(name, key), item) for key, item in old.items()}
         else:
-            items = enumerate(marks.get(name) or x._arguments()[name])
-            arguments[name] = tuple(changes.get(Step(name, i), item) for i, item in items)
+            arguments[name] = tuple(changes.get(Step(name, i), item) for i, item in enumerate(old))
     return remade(x, arguments)
 
 

@@ -8,7 +8,7 @@ import functools
 import inspect
 import os
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from fastrel._checks import level, number, suggestion
@@ -17,11 +17,14 @@ from fastrel._units import time_unit
 from fastrel.equivalence import METHODS, Method, Study
 from fastrel.equivalence.sets import check_set
 from fastrel.io.model.document import Document, Keys
+from fastrel.io.model.tree_reader import TreeReader
+from fastrel.io.model.uncertain.reader import with_uncertainty
 from fastrel.io.sheets.parts import read_parts
+from fastrel.io.sheets.parts.error_factors import Sharing
 from fastrel.io.sheets.parts.law_columns import built_in_kind
 from fastrel.io.sheets.parts.upkeep import RepairColumns
 from fastrel.io.source import Source
-from fastrel.io.spelling import as_written, find_name, find_parameter, first_mentioned
+from fastrel.io.spelling import as_written, find_parameter, first_mentioned
 from fastrel.lifetimes import KINDS, Lifetime
 from fastrel.lifetimes.formula import FormulaLaw, define_law
 from fastrel.lifetimes.repair import RepairedPart
@@ -59,10 +62,11 @@ def parameter_keys(cls: type[FormulaLaw]) -> dict[str, str]:
     return {name: "law_" if name == "law" else as_written(name) for name in cls._names}
 
 
-class _Reader:
+class _Reader(TreeReader):
     def __init__(self, document: Document, repairs: RepairColumns) -> None:
-        self._document, self._repairs = document, repairs
-        self._error = document.error
+        super().__init__(document)
+        self._repairs = repairs
+        self._drawn: dict[str, dict[Any, Any]] = {}  # the draws of each sheet, by its path
         self._built: dict[tuple[str, str | None], Lifetime] = {}  # equal standby groups are convolved once
         self._unit: str | None = None  # of the system that is being read: any sheet inside is converted to it
         self._defined: dict[str, type[FormulaLaw]] = {}
@@ -72,7 +76,7 @@ class _Reader:
         tree = self._document.tree
         if isinstance(tree, dict) and tree.get("format") is not None:  # a newer format may have other keys
             self._check_format(tree["format"])
-        tree = self._table((), tree, ("format", *_SYSTEM_KEYS, "repair", "laws", "study"))
+        tree = self._table((), tree, ("format", *_SYSTEM_KEYS, "repair", "laws", "study", "uncertain"))
         if not isinstance(repair := tree.get("repair", False), bool):
             raise self._error(("repair",), f"must be true or false, not {repair!r:.60}")
         self._repairs.use |= repair
@@ -94,13 +98,14 @@ class _Reader:
             if key in given
         }
         try:
-            return Study(system, **arguments)
+            study = Study(system, **arguments)
         except ModelError:
             so_far = {}
             for key, value in arguments.items():  # the key to blame is the first that spoils the study
                 so_far[key] = value
                 self._at(("study", key), Study, system, **so_far)
             raise
+        return with_uncertainty(self._document, tree["uncertain"], study) if "uncertain" in tree else study
 
     def _check_format(self, version: Any) -> None:
         if type(version) not in (int, float) or not version >= FORMAT:
@@ -159,15 +164,19 @@ class _Reader:
         if not isinstance(text, str) and type(text) is not int:
             raise self._error((*keys, "structure"), f'must be text such as "series(a, b)", not {text!r:.60}')
         expression = self._parsed(keys, StructureExpression, str(text))
+        groups = self._each((*keys, "common_cause"), table.get("common_cause", []), self._common_cause)
         laws: Lifetime | dict[str, Lifetime]
         if isinstance(given, str):
             sheet = self._sheet((*keys, "components"), given)
-            structure, laws, unit = read_parts(sheet, expression, self._unit, self._defined, self._repairs)
+            drawn = self._drawn.setdefault(os.path.normpath(given), {})
+            sharing = Sharing([group.names for group in groups if group._law is None], drawn)
+            structure, laws, unit = read_parts(
+                sheet, expression, self._unit, self._defined, self._repairs, sharing
+            )
         else:
             listed = given if isinstance(given, dict) and not _is_lifetime(given) else None
             structure = self._parsed(keys, expression.structure, listed)
             laws = self._components((*keys, "components"), given, structure)
-        groups = self._each((*keys, "common_cause"), table.get("common_cause", []), self._common_cause)
         self._unit = outer
         blamed = (*keys, "common_cause" if groups else "structure")
         return self._at(blamed, System, structure, laws, common_cause=groups, time_unit=unit)
@@ -193,7 +202,7 @@ class _Reader:
                 cause = str(unknown_component(name, missing or names))
                 if any(other.startswith(name + ".") for other in missing):
                     cause += " (a name that has a dot must be quoted)"
-                elif name in (*_SYSTEM_KEYS, "format", "repair", "laws", *_STUDY_KEYS):
+                elif name in (*_SYSTEM_KEYS, "format", "repair", "laws", "uncertain", *_STUDY_KEYS):
                     cause += " (a key belongs to the last [table] above it)"
                 elif missing and not suggestion(name, missing):
                     cause += f", and its component {missing[0]!r:.60} has no law"
@@ -303,43 +312,6 @@ class _Reader:
         if isinstance(given, dict):  # it would pass for the list of its keys
             raise self._error(keys, f"cannot be a table, such as {given!r:.60}")
         return given
-
-    def _choose(self, keys: Keys, table: dict[str, Any], key: str, kinds: Mapping[str, T]) -> T:
-        """The class that `table` names under `key`."""
-        self._require(keys, table, (key,))
-        word = table[key]
-        kind = find_name(word, kinds) if isinstance(word, str) else None
-        if kind is None:
-            hint = suggestion(str(word)[:60], kinds) or f"; there are {', '.join(kinds)}"
-            raise self._error((*keys, key), f"unknown {key} {word!r:.60}{hint}")
-        return kinds[kind]
-
-    def _table(self, keys: Keys, given: Any, known: Collection[str]) -> dict[str, Any]:
-        """A table with no keys but the `known` ones. JSON's null is the same as leaving a key out."""
-        if not isinstance(given, dict):
-            raise self._error(keys, f"must be a table with the keys {', '.join(known)}, not {given!r:.60}")
-        for key in given:
-            if key not in known:
-                hint = suggestion(key[:60], known) or f"; the keys here are {', '.join(known)}"
-                raise self._error((*keys, key), f"unknown key {key[:60]!r}{hint}")
-        return {key: value for key, value in given.items() if value is not None}
-
-    def _require(self, keys: Keys, table: dict[str, Any], needed: Collection[str]) -> None:
-        for key in needed:
-            if key not in table:
-                raise self._error(keys, f"the key {key!r} is missing")
-
-    def _each(self, keys: Keys, given: Any, read: Callable[[Keys, Any], T]) -> list[T]:
-        """A list, for which its one item will do."""
-        if not isinstance(given, list):
-            return [read(keys, given)]
-        return [read((*keys, index), item) for index, item in enumerate(given)]
-
-    def _at(self, keys: Keys, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> T:
-        try:
-            return function(*arguments, **keywords)
-        except ModelError as error:
-            raise self._error(keys, str(error)) from None
 
 
 def _is_lifetime(given: Any) -> bool:

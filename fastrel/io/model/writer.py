@@ -6,12 +6,13 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from fastrel._errors import ModelError
+from fastrel._errors import ModelError, warn
 from fastrel._limits import MAX_EXPRESSION_NESTING, MAX_FILE_BYTES, MAX_FILE_NESTING
 from fastrel.display.defined_laws import named_definitions
 from fastrel.equivalence import Method, Study
 from fastrel.io.model.document import BARE_KEY
 from fastrel.io.model.reader import FORMAT, parameter_keys, parameters
+from fastrel.io.model.uncertain.writer import Tables
 from fastrel.io.sheets.parts.law_columns import built_in_kind
 from fastrel.lifetimes import Lifetime, Missing
 from fastrel.lifetimes.formula import Definition, FormulaLaw
@@ -21,6 +22,7 @@ from fastrel.structure.writing import expression
 from fastrel.system import System
 
 _LINE = 100  # a longer list is written one item to a line
+_MOST_SHOWN = 5
 
 
 def model_file(x: Study | System, path: str) -> bytes:
@@ -37,7 +39,11 @@ def model_file(x: Study | System, path: str) -> bytes:
         tree = {"format": FORMAT, **({"laws": laws} if laws else {}), **_system_keys(system)}
         if isinstance(x, Study):
             tree["study"] = _study_keys(x)
-        text = (_Json if suffix == ".json" else _Toml)(names).file(tree)
+        writer = (_Json if suffix == ".json" else _Toml)(names)
+        text = writer.file(tree)  # first, since it refuses a model that is too large to search for marks
+        uncertain = Tables(system, methods)
+        if uncertain.tables:
+            text = writer.file(tree | {"uncertain": tuple(uncertain.tables)})
         try:
             data = text.encode()
         except UnicodeEncodeError as error:
@@ -45,6 +51,12 @@ def model_file(x: Study | System, path: str) -> bytes:
         _check_size(len(data))
     except ModelError as error:
         raise ModelError(f"cannot save {path}: {error}") from None
+    if lost := uncertain.lost:
+        more = f" and {len(lost) - _MOST_SHOWN:,} more" if len(lost) > _MOST_SHOWN else ""
+        warn(
+            f"{path}: no file can hold the uncertainty of {', '.join(lost[:_MOST_SHOWN])}{more}; the usual "
+            "values are saved, and propagate will refuse the file's own uncertainty"
+        )
     return data
 
 
@@ -170,6 +182,8 @@ class _Toml(_Writer):
             lines += ["", "[[common_cause]]", *self.assignments(_plain(group), 3)]
         if "study" in tree:
             lines += ["", "[study]", *self.assignments(tree["study"], 2)]
+        for table in tree.get("uncertain", ()):
+            lines += ["", "[[uncertain]]", *self.assignments(table, 3)]
         return "\n".join(lines) + "\n"
 
 

@@ -2,7 +2,8 @@
 
 `finding` finds the list in its file, `rows` its parts and `columns` what is said of them. Then `law_columns`
 gives each row its law, `cell_units` gives each number its unit, and `components` puts them together.
-`defined_laws` reads the rows whose laws come from the model file, and `upkeep` the repairs and tests.
+`defined_laws` reads the rows whose laws come from the model file, `upkeep` the repairs and tests, and
+`error_factors` the uncertainty.
 """
 
 import decimal
@@ -16,6 +17,7 @@ from fastrel.io.sheets.parts.cell_units import Units
 from fastrel.io.sheets.parts.columns import Columns
 from fastrel.io.sheets.parts.components import Lifetimes
 from fastrel.io.sheets.parts.defined_laws import PLAIN, DefinedRows
+from fastrel.io.sheets.parts.error_factors import ErrorFactors, Sharing
 from fastrel.io.sheets.parts.finding import find_table
 from fastrel.io.sheets.parts.law_columns import Form, Forms, mark_law_column
 from fastrel.io.sheets.parts.rows import Line, Lines
@@ -45,6 +47,7 @@ def read_parts(
     time_unit: str | None,
     defined: Mapping[str, type[FormulaLaw]],
     repairs: RepairColumns,
+    sharing: Sharing,
 ) -> Parts:
     """The structure of `expression` and the lifetimes of its parts, in `time_unit` if one is given."""
     names = Spellings(expression.names)
@@ -60,6 +63,7 @@ def read_parts(
         for line in parts.lines
         if (law := defined_rows.law(line))
     }
+    factors = ErrorFactors(table, sharing, repairs.use)
     columns = Columns(table, rows, parts.column, expression.has_rest, bool(ready))
     forms = Forms(sheet, columns, defined)
     lines = [(line, ready.get(line.row.number) or forms.of(line.row)) for line in parts.lines]
@@ -87,7 +91,7 @@ def read_parts(
     for line, form in lines:
         by_name[line.name].append((line, form))
     check_shared_cells(sheet, columns, parts)
-    lifetimes = Lifetimes(sheet, columns, units, parts.column, upkeep)
+    lifetimes = Lifetimes(sheet, columns, units, parts.column, upkeep, factors)
     with decimal.localcontext(_ARITHMETIC):
         lifetimes.look_ahead(lines)
         laws = {name: lifetimes.of(own) for name, own in by_name.items()}

@@ -82,7 +82,7 @@ class Columns:
         others = [
             self._sheet.column(column)
             for column in range(max(len(row.cells) for row in self._rows))
-            if column not in self._used
+            if column not in (*self._used, *self._table.columns("uncertainty"))
             and not re.match("#.", "".join(self._sheet.headers[column : column + 1]))
             and self._has_numbers(column)
         ]
@@ -183,7 +183,12 @@ class Columns:
         if header == Header("unit") and self._has_numbers(column) and not self.quantities:
             return _REFUSALS["count"]
         kind = header.word if header.role == "refused" else ""
-        if _SHARE.search(text) and text[0] != "#" and self._table.columns("mode"):
+        if (
+            _SHARE.search(text)
+            and text[0] != "#"
+            and header.role != "uncertainty"
+            and self._table.columns("mode")
+        ):
             kind = kind or "share"
         if column in self.lookalikes and header.word in ("rate", "mean") and _ADJUSTED.search(text):
             kind = "adjusted"

@@ -12,6 +12,7 @@ from fastrel.io.sheets.numerals import is_number
 from fastrel.io.sheets.parts.agreement import Reading, original, originals
 from fastrel.io.sheets.parts.cell_units import Units
 from fastrel.io.sheets.parts.columns import SKIP, Columns, is_blank
+from fastrel.io.sheets.parts.error_factors import ErrorFactors, with_summed_marks
 from fastrel.io.sheets.parts.headers import LAW_CLASSES
 from fastrel.io.sheets.parts.law_columns import OWN_CLOCK, Form, parameter_of
 from fastrel.io.sheets.parts.rows import Line
@@ -32,9 +33,11 @@ _RANGE = re.compile(r"([A-Z]{1,4})(\d{1,6})(?:(?:-|–|~|\.\.\.?)\1(\d{1,6}))?")
 class Lifetimes:
     """Builds the lifetimes of a sheet's components, whose names are in the column `name`."""
 
-    def __init__(self, sheet: Sheet, columns: Columns, units: Units, name: int, upkeep: Upkeep) -> None:
+    def __init__(
+        self, sheet: Sheet, columns: Columns, units: Units, name: int, upkeep: Upkeep, factors: ErrorFactors
+    ) -> None:
         self._sheet, self._columns, self._units, self._name = sheet, columns, units, name
-        self._upkeep = upkeep
+        self._upkeep, self._factors = upkeep, factors
         self._said: set[str] = set()
         self._means_are_rounded = False
 
@@ -60,7 +63,8 @@ class Lifetimes:
                 raise sheet.error(line.row.number, self._name, f"{cause}; {hint}")
             rows[line.mode] = line.row.number
         quantity = self._quantity([line for line, _ in lines])
-        laws = {line.mode: self._law(line.row, form, quantity) for line, form in lines}
+        has_modes = len(lines) > 1
+        laws = {line.mode: self._law(line, line.mode * has_modes, form, quantity) for line, form in lines}
         law = self._maintained([line for line, _ in lines], laws) if quantity else _competing(laws)
         try:
             return law if quantity == 1 else InSeries(law, quantity)
@@ -72,16 +76,20 @@ class Lifetimes:
 
     def _maintained(self, lines: list[Line], laws: dict[str, Lifetime]) -> Lifetime:
         """Modes that are repaired and tested alike make one part. Otherwise each is a part of its own."""
-        upkeep, first = self._upkeep, lines[0]
-        plans = {line.mode: upkeep.plan(line.row, self._units) for line in lines}
+        first = lines[0]
+        plans = {line.mode: self._upkeep.plan(line.row, self._units) for line in lines}
         if len(set(plans.values())) == 1:
-            return upkeep.applied(plans[first.mode], _competing(laws), first.row)
+            return self._repaired(plans[first.mode], _competing(laws), lines, "")
         for line in lines:
             if plans[line.mode] == Plan():
                 self._say(
                     "mode", line.row.number, self._name, "unlike the others, this mode is never repaired"
                 )
-        return _competing({x.mode: upkeep.applied(plans[x.mode], laws[x.mode], x.row) for x in lines})
+        return _competing({x.mode: self._repaired(plans[x.mode], laws[x.mode], [x], x.mode) for x in lines})
+
+    def _repaired(self, plan: Plan, life: Lifetime, lines: list[Line], mode: str) -> Lifetime:
+        repair = self._factors.repair(plan.repair, lines, mode)
+        return self._upkeep.applied(plan._replace(repair=repair), life, lines[0].row)
 
     def _quantity(self, lines: list[Line]) -> int:
         sheet, columns = self._sheet, self._columns.quantities
@@ -109,9 +117,10 @@ class Lifetimes:
             self._said.add(kind)
             warn(f"{self._sheet.place(row, column)}: {message}, here and in any other such row")
 
-    def _law(self, row: Row, form: Form, quantity: int) -> Lifetime:
+    def _law(self, line: Line, mode: str, form: Form, quantity: int) -> Lifetime:
         if form.law is not None:
-            return form.law
+            return self._factors.life(form.law, line, mode)
+        row = line.row
         if form.kind == "exponential" and form.columns:
             given = self._constant_rate(row, form, quantity)
         else:
@@ -124,7 +133,9 @@ class Lifetimes:
         law = self._build(row, form, arguments)
         for column in form.columns.get("mttf", ()):
             self._check_mean(row, form, column, law, given, arguments)
-        return law
+        if isinstance(law, Reduced):  # by its change of clock
+            return Reduced(self._factors.life(law.law, line, mode), law.factor, law.on)
+        return self._factors.life(law, line, mode)
 
     def _build(self, row: Row, form: Form, arguments: dict[str, float]) -> Lifetime:
         try:
@@ -250,8 +261,10 @@ class Lifetimes:
 def _competing(laws: dict[str, Lifetime]) -> Lifetime:
     if len(laws) == 1:
         return next(iter(laws.values()))
-    rates = [each.rate for each in laws.values() if isinstance(each, Exponential)]
-    return Exponential(rate=math.fsum(rates)) if len(rates) == len(laws) else System(series(laws), laws)
+    steady = [each for each in laws.values() if isinstance(each, Exponential)]
+    if len(steady) < len(laws):
+        return System(series(laws), laws)
+    return with_summed_marks(Exponential(rate=math.fsum(each.rate for each in steady)), steady)
 
 
 def _designators(name: str) -> int:

@@ -95,7 +95,7 @@ def read_unit(text: str) -> Unit | None:
 
 
 class Header(NamedTuple):
-    role: str = ""  # a key of HEADERS, "parameter", "upkeep", "refused", or "" for a column that is not known
+    role: str = ""  # a key of HEADERS, "parameter", "upkeep", "uncertainty", "refused", or "" if unknown
     word: str = ""  # the parameter, or the kind of refusal; of a unit column, the parameter that it is for
     unit: Unit | None = None
     is_total: bool = False  # the rate of all the parts in its row

@@ -66,6 +66,8 @@ UPKEEP = _listed(
         "diagnostic": "Diagnostic Coverage, DC",
     }
 )
+# Rows that have the same text under one of these share the draw of each error factor.
+SHARED_DRAW = ("Correlation Class", "Correlation Group", "Uncertainty Group")
 # Where a rate or a mean comes from. Such a column is read if the sheet has no plainer one.
 SOURCES = ("Vendor", "Manufacturer", "Datasheet", "Field", "Observed", "Calculated", "Base", "Ref", "SS")
 # What a count may be of, besides parts.
