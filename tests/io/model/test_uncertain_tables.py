@@ -121,7 +121,7 @@ def test_a_shared_factor_keeps_the_mean_of_each_parameter(load, again):
         (["parameters = 'a.rate'|distribution = 'uniform'|low = 2|high = inf"], "high: must be finite"),
         (["parameters = 'a.rate'|distribution = 'scipy.stats.kstest'"], "no continuous distribution"),
         (["parameters = 'a.rate'|distribution = 'scipy.stats.triang'|c = 2"], "is no distribution"),
-        (["parameters = 'a.rate'|distribution = 'histogram'|bounds = [1]|weights = [1]"], "one more bound"),
+        (["parameters = 'a.rate'|distribution = 'histogram'|bounds = [1]|values = [1]"], "one more bound"),
         ([DRAW], "no later table uses its name"),
         ([DRAW, DRAW], "uncertain[2].name: an earlier table has the name 'x'"),
         (["parameters = 'a.rate'|value = 'x'", DRAW], "no earlier table has the name 'x'"),
@@ -183,8 +183,8 @@ def test_a_long_and_much_shared_expression_makes_a_small_file(tmp_path):
 
 @pytest.mark.skipif(not hasattr(families, "histogram"), reason="there is no such family")
 def test_a_histogram(load, again):
-    study = load("parameters = 'a.rate'|distribution = 'histogram'|bounds = [1, 2, 3]|weights = [1, 3]")
-    assert follows(draws(study)["a.rate"], stats.rv_histogram(([1, 3], [1, 2, 3])))
+    study = load("parameters = 'a.rate'|distribution = 'histogram'|bounds = [0, 1, 4]|values = [5, 7]")
+    assert draws(study)["a.rate"].value_counts(normalize=True).to_dict() == {5: 0.25, 7: 0.75}
     assert_same_spread(study, again(study))
 
 

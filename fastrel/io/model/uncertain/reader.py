@@ -181,10 +181,10 @@ class _Reader(TreeReader):
         return source, {} if is_one else {place: self._one(own[place] * source) for place in own}
 
     def _bins(self, keys: Keys, table: dict[str, Any]) -> list[Number]:
-        bounds, weights = (self._each((*keys, key), table[key], self._value) for key in ("bounds", "weights"))
-        if not weights or len(bounds) != len(weights) + 1:
-            raise self._error((*keys, "bounds"), "there must be a weight for each bin, and one more bound")
-        return [bounds[0], *(each for pair in zip(bounds[1:], weights, strict=True) for each in pair)]
+        bounds, values = (self._each((*keys, key), table[key], self._value) for key in ("bounds", "values"))
+        if not values or len(bounds) != len(values) + 1:
+            raise self._error((*keys, "bounds"), "there must be a value for each bin, and one more bound")
+        return [bounds[0], *(each for pair in zip(bounds[1:], values, strict=True) for each in pair)]
 
     def _joint(self, keys: Keys, table: dict[str, Any]) -> Source:
         mean = self._each((*keys, "mean"), table["mean"], self._constant)

@@ -21,7 +21,7 @@ FAMILY_KEYS = {
     "uniform": ("low", "high"),
     "gamma": ("shape", "scale"),
     "beta": ("alpha", "beta"),
-    "histogram": ("bounds", "weights"),
+    "histogram": ("bounds", "values"),
 }
 FACTOR_KEYS = ("mean", "error_factor", "level")
 _ROUNDING = 1e-6  # of a correlation
