@@ -32,7 +32,7 @@ def functions() -> dict[str, tuple[Callable[..., Any], int]]:
     """Each with the number of its arguments."""
     from scipy.special import expit
 
-    names = "add subtract multiply divide power minimum maximum negative reciprocal sqrt exp log"
+    names = "add subtract multiply divide power minimum maximum negative reciprocal sqrt exp expm1 log"
     found = {name: (getattr(np, name), getattr(np, name).nin) for name in names.split()}
     return found | {"expit": (expit, 1), "clip": (np.clip, 3), "item": (operator.getitem, 2)}
 

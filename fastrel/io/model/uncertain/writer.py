@@ -38,7 +38,7 @@ _LONGEST_NAME = 100
 
 
 class Tables:
-    """`tables` is what the file says, and `lost` has the paths of the lifetimes that it cannot do justice."""
+    """`tables` is what the file says, and `lost` has the paths of the lifetimes whose marks it lacks."""
 
     def __init__(self, system: System, methods: Sequence[Method]) -> None:
         self._places, self._survey = Places(system, methods), Survey()
