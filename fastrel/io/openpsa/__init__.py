@@ -11,9 +11,9 @@ from fastrel._errors import ModelError
 from fastrel.io.openpsa.conversions import reconcile
 from fastrel.io.openpsa.definitions import ELSEWHERE, Definition, Definitions, only_child
 from fastrel.io.openpsa.elements import parse
-from fastrel.io.openpsa.expressions import Expressions
 from fastrel.io.openpsa.gates import NEVER, Gates
 from fastrel.io.openpsa.groups import common_cause, warn_of_idle_groups
+from fastrel.io.openpsa.uncertain.marking import Marking
 from fastrel.io.source import Source
 from fastrel.lifetimes import Missing
 from fastrel.structure import parallel, series
@@ -38,6 +38,7 @@ def read_openpsa(*paths: _Path | Iterable[_Path], top: str | None = None) -> Sys
     System
         Its `cdf(t)` is the probability of the top event at the mission time `t`, and its components
         are the basic events. Times are in its `time_unit`: that of the files, or hours if they have several.
+        A deviate stands for its mean, except in `propagate`, which draws it.
 
     Examples
     --------
@@ -75,7 +76,7 @@ def system_from_xml(sources: Sequence[Source], top: str | None = None) -> System
 
     events = [definitions.events.by_name[name] for name in structure.names]
     unit, conversions = reconcile(definitions, events)
-    expressions = Expressions(definitions, conversions)
+    expressions = Marking(definitions, conversions)
     alone = [event for event in events if not event.group]
     laws = {event.name: expressions.law(event.element, event) for event in alone if event.element.children}
     if bare := [event for event in alone if not event.element.children]:

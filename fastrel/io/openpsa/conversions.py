@@ -32,6 +32,7 @@ _COMPARISONS = ("eq", "df", "lt", "gt", "leq", "geq")
 _ALIKE = ("add", "sub", "mean", "min", "max", "mod", "abs", "neg", "uniform-deviate")
 _SPANS = (*map(float, HOURS.values()), 8766.0, 8784.0)  # in hours
 _LEAST_FIT = 1e-4  # one failure in a billion years
+_HIGHEST_POWER = 20  # of a unit that can be converted
 
 Operand = tuple[Element, Quantity]
 
@@ -139,7 +140,7 @@ class _Reading:
         if tag in ("pow", "sqrt") and given[0][1].dimension:
             return self._power(given, owner)
         if tag == "normal-deviate":
-            return given[0][1]
+            return self._normal(given[0][1], *given[1])
         if dimensions := _LAWS.get((tag, len(given))):
             self._law(given, dimensions, owner)
             return PLAIN
@@ -153,6 +154,16 @@ class _Reading:
             self._number(*given[position])
         result = self._common([given[position] for position in alike], owner)
         return PLAIN if tag in _COMPARISONS else result
+
+    def _normal(self, mean: Quantity, element: Element, deviation: Quantity) -> Quantity:
+        """Brings the deviation to the mean's unit. Only draws feel that, so it is done in any reading."""
+        if mean.powers and deviation.powers and mean.dimension == deviation.dimension:
+            powers = deviation.times(mean, -1).powers
+            if powers and max(map(abs, powers.values())) <= _HIGHEST_POWER:
+                self.conversions[element] = Fraction(
+                    math.prod(HOURS[x] ** Fraction(powers[x]) for x in powers)
+                )
+        return mean
 
     def _parameter(self, reference: Element, parameter: Definition, quantity: Quantity) -> Quantity:
         statement = self._declarations.of_parameter.get(parameter, parameter.element)
@@ -333,7 +344,7 @@ class _Reading:
         self._check_factor(element, quantity)
         ratio = Fraction(1)
         for old, power in quantity.powers.items():
-            if old != unit and abs(power) > 20:
+            if old != unit and abs(power) > _HIGHEST_POWER:
                 raise element.error(f"the unit {quantity} cannot be converted")
             ratio *= Fraction((HOURS[old] / HOURS[unit]) ** Fraction(power))
         self.conversions[element] = self.conversions.get(element, 1) * ratio
@@ -369,7 +380,7 @@ def _choose(
     declarations: _Declarations, needed: list[Definition]
 ) -> tuple[str | None, dict[Element, Fraction]]:
     units = declarations.units
-    is_consistent = False
+    consistent = None
     for unit in declarations.of_time or dict.fromkeys(
         [*sorted(units.keys() & HOURS_IN.keys()), "hours", "years"]
     ):
@@ -378,10 +389,10 @@ def _choose(
             reading.read()
             if reading.by_hand or reading.declared <= {unit}:
                 if not reading.rescales_time or declarations.of_time:
-                    return unit if reading.declared else None, {}
-                is_consistent = True
-    if is_consistent:
-        return None, {}
+                    return unit if reading.declared else None, reading.conversions
+                consistent = reading
+    if consistent:
+        return None, consistent.conversions
 
     reading = _Reading(declarations, "hours", converting=True)
     reading.read(needed)

@@ -48,20 +48,27 @@ def operands(element: Element, owner: Definition) -> list[Element]:
     return arguments
 
 
-def _apply(element: Element, owner: Definition, tag: str, terms: list[Term]) -> Term:
+def closed_law(term: Term) -> Lifetime | None:
+    """The compiled law whose cdf is `term`, if there is one."""
+    form = term.form
     try:
-        return operate(tag, terms)
-    except ModelError as error:
-        raise element.error(f"<{element.tag}> in {owner}: {error}") from None
+        if isinstance(form, Curve) and form.start < 0:
+            form = closed_forms.survivors(form, value_at_zero(steps(term.source)))
+        return None if form is None else closed_forms.as_law(form)
+    except Unsupported:
+        return None
 
 
 class Expressions:
+    """A deviate stands for its mean."""
+
     def __init__(self, definitions: Definitions, conversions: Mapping[Element, Fraction]) -> None:
         """`conversions` multiply the values of some elements, to change their units."""
         self._parameters = definitions.parameters
         self._conversions = conversions
         self._traversal = Traversal(self._converted if conversions else self._step)
         self._laws: dict[float, Lifetime] = {}  # large trees repeat a few probabilities many times
+        self.has_met_deviates = False
 
     def value(self, element: Element, owner: Definition) -> float | None:
         """The value of `element`, or None if it changes with time."""
@@ -76,26 +83,31 @@ class Expressions:
 
     def law(self, holder: Element, owner: Definition) -> Lifetime:
         """The law whose cdf is the one expression in `holder`."""
-        form, source, *_ = self._traversal.evaluate(holder.arguments(1)[0], owner)
+        term = self._traversal.evaluate(holder.arguments(1)[0], owner)
         try:
-            if isinstance(form, float):
+            if isinstance(form := term.form, float):
                 return self._laws.get(form) or self._laws.setdefault(form, closed_forms.as_law(form))
-            if isinstance(form, Curve) and form.start < 0:
-                form = closed_forms.survivors(form, value_at_zero(steps(source)))
-            if form is not None:
-                return closed_forms.as_law(form)
-        except Unsupported:
-            pass
+            law = closed_law(term)
         except ModelError as error:
             raise holder.error(f"{owner}: {error}") from None
-        return Expression(steps(source), owner.name)._defined_at(holder.place)
+        return law or Expression(steps(term.source), owner.name)._defined_at(holder.place)
+
+    def _apply(self, element: Element, owner: Definition, tag: str, terms: list[Term]) -> Term:
+        try:
+            return self._operate(tag, terms, owner)
+        except ModelError as error:
+            raise element.error(f"<{element.tag}> in {owner}: {error}") from None
+
+    def _operate(self, tag: str, terms: list[Term], owner: Definition) -> Term:
+        self.has_met_deviates |= tag not in COUNTS
+        return operate(tag, terms)
 
     def _converted(self, element: Element, owner: Definition) -> Step[Term]:
         term = yield from self._step(element, owner)
         ratio = self._conversions.get(element, 1)
         for tag, number in (("mul", ratio.numerator), ("div", ratio.denominator)):
             if number != 1:
-                term = _apply(element, owner, tag, [term, literal(float(number))])
+                term = self._apply(element, owner, tag, [term, literal(float(number))])
         return term
 
     def _step(self, element: Element, owner: Definition) -> Step[Term]:
@@ -120,7 +132,7 @@ class Expressions:
         terms = []
         for argument in arguments:
             terms.append((yield argument))
-        return _apply(element, owner, element.tag, terms)
+        return self._apply(element, owner, element.tag, terms)
 
     def _choose(self, element: Element, owner: Definition, arguments: list[Element]) -> Step[Term]:
         """A branch that is never taken is not evaluated, so that a condition can guard a division."""
@@ -135,5 +147,5 @@ class Expressions:
                 break
         term = yield otherwise
         for condition, taken in reversed(undecided):
-            term = _apply(element, owner, "ite", [condition, taken, term])
+            term = self._apply(element, owner, "ite", [condition, taken, term])
         return term

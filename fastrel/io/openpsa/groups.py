@@ -5,15 +5,15 @@ from typing import Any
 
 from fastrel._errors import ModelError, warn
 from fastrel.io.openpsa.definitions import Definition, Definitions, last_word, only_child
-from fastrel.io.openpsa.elements import within
-from fastrel.io.openpsa.expressions import Expressions
+from fastrel.io.openpsa.elements import Element, within
+from fastrel.io.openpsa.uncertain.marking import Marking
 from fastrel.structure import CommonCause
 
 _KEYWORDS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 
 
-def _factors(group: Definition, first: int, last: int, expressions: Expressions) -> list[float]:
-    """The factors by level, from `first`. One that states no level follows the one before it."""
+def _factors(group: Definition, first: int, last: int, expressions: Marking) -> dict[Element, float]:
+    """The factors and their values by level, from `first`. One that states no level follows the one before it."""
     holder = only_child(group.element, "factors", "factor")
     by_level = {}
     level = first - 1
@@ -25,11 +25,11 @@ def _factors(group: Definition, first: int, last: int, expressions: Expressions)
             raise factor.error(
                 f"{group} takes one factor at each level from {first} to {last}, not this one at {level}"
             )
-        by_level[level] = expressions.constant(factor, group)
+        by_level[level] = factor, expressions.constant(factor, group)
     for level in range(first, max(by_level)):
         if level not in by_level:
             raise holder.error(f"{group} has no factor at level {level}")
-    return [by_level[level] for level in sorted(by_level)]
+    return dict(by_level[level] for level in sorted(by_level))
 
 
 def warn_of_idle_groups(definitions: Definitions, used: set[Definition]) -> None:
@@ -55,7 +55,7 @@ def warn_of_idle_groups(definitions: Definitions, used: set[Definition]) -> None
             return
 
 
-def common_cause(group: Definition, members: list[str], expressions: Expressions) -> CommonCause:
+def common_cause(group: Definition, members: list[str], expressions: Marking) -> CommonCause:
     element, n = group.element, len(members)
     model = element.text("model")
     if model not in _KEYWORDS:
@@ -66,11 +66,13 @@ def common_cause(group: Definition, members: list[str], expressions: Expressions
         if child.tag not in ("members", "distribution", "factors", "factor"):
             raise child.error(f"<{child.tag}> is not supported in {group}")
     keyword = _KEYWORDS[model]
-    factors = _factors(group, {"beta": n, "mgl": 2}.get(keyword, 1), n, expressions)
+    stated = _factors(group, {"beta": n, "mgl": 2}.get(keyword, 1), n, expressions)
+    factors = list(stated.values())
     if keyword == "alpha" and all(0 <= factor <= 1 for factor in factors) and (total := math.fsum(factors)):
         factors = [factor / total for factor in factors]  # only their ratios count
     given: dict[str, Any] = {keyword: factors[0] if keyword == "beta" else factors}
     try:
-        return CommonCause(members, split="probability", **given)
+        usual = CommonCause(members, split="probability", **given)
     except ModelError as error:
         raise element.error(f"{group}: {error}") from None
+    return expressions.group(usual, keyword, stated, group)

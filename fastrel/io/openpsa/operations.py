@@ -15,9 +15,9 @@ from fastrel.lifetimes.expression import value_at_zero
 from fastrel.lifetimes.expression.program import COUNTS
 
 _SMALL = 1e-3  # a number below this loses more than 1e-13 of itself when it is added to 1
-_LAWS = ("exponential", "GLM", "Weibull", "periodic-test")
+LAWS = ("exponential", "GLM", "Weibull", "periodic-test")
 # These take a constant with the arithmetic that made it, which may hold a complement; others, its value.
-_ARITHMETIC = ("neg", "add", "sub", "mul", "div", "mean", "exp", "log", "log10", "pow", "sqrt", "ite")
+ARITHMETIC = ("neg", "add", "sub", "mul", "div", "mean", "exp", "log", "log10", "pow", "sqrt", "ite")
 
 
 def _doubles(values: tuple[Value, ...]) -> list[float]:
@@ -96,7 +96,7 @@ def _closed_form(tag: str, terms: list[Term]) -> Value | None:
             raise ModelError(
                 f"there is no finite result for {', '.join(f'{x:g}' for x in forms[:5])}"
             ) from None
-    if tag in _LAWS and not any(term.is_timed for term in terms[:-1]):
+    if tag in LAWS and not any(term.is_timed for term in terms[:-1]):
         _OPERATIONS[tag](*forms[:-1], 0.0)  # which checks its parameters
     return None
 
@@ -156,7 +156,7 @@ def operate(tag: str, terms: list[Term]) -> Term:
     form = None if tag == "ite" else _closed_form(tag, terms)
     if tag in ("exponential", "Weibull") and isinstance(form, float) and form > 1 - _SMALL:
         return Term(form, Operation(tag, [term.source for term in terms]), has_lost_digits=True)
-    keeps = tag in _ARITHMETIC
+    keeps = tag in ARITHMETIC
     if isinstance(form, float) and not keeps:
         return literal(form)
     sources = [

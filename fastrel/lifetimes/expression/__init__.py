@@ -68,6 +68,13 @@ def value_at_zero(steps: Sequence[str]) -> float:
         return float(Program(steps).value(np.zeros(1)).rounded()[0])
 
 
+def values_for(steps: Sequence[str], words: Sequence[str], *inputs: Any) -> Any:
+    """The same, where each of `words` stands for one of `inputs`, which are arrays of one length."""
+    program = Program(steps, dict(zip(words, inputs, strict=True)))
+    with trapping():
+        return program.value(np.zeros(len(inputs[0]))).rounded()
+
+
 class _Sample:
     """An expression at some times, as arrays of doubles."""
 

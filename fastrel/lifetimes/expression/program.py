@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, reduce
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ _EARLIER = re.compile(r"#[1-9]\d{0,8}", re.ASCII)
 _REMOTE = 2.0**40  # the times 2**_REMOTE and 2**-_REMOTE stand for the limits at infinity and at zero
 _FEW = 8  # up to this many terms or factors are taken in the order given
 _TIME = 0  # the time's place among the values
+_LEAVES = ("constant", "input")
 
 # Each operation's allowed counts of arguments; none listed means one or more.
 COUNTS: dict[str, tuple[int, ...]] = {
@@ -127,7 +128,9 @@ def rows_of(number: Number, rows: Any) -> Number:
 class Program:
     """`instructions[i]` makes value i: it is a constant, or a primitive with the places of its arguments."""
 
-    def __init__(self, steps: Sequence[str]) -> None:
+    def __init__(self, steps: Sequence[str], inputs: Mapping[str, Any] | None = None) -> None:
+        """`inputs` are further words that the steps may use, each for an array with a value for each time."""
+        self._inputs = inputs or {}
         self._places: dict[tuple[Any, ...], int] = {("t",): _TIME}
         self._batch_of_kind: dict[tuple[Any, ...], int] = {("t",): 0}
         self.batches = [Batch("t", [_TIME], [])]
@@ -144,6 +147,8 @@ class Program:
             for column in zip(*(self.instructions[place][1:] for place in places), strict=True):
                 if name == "constant":
                     arguments.append(np.array(column)[:, None])
+                elif name == "input":
+                    arguments.append(np.array([self._inputs[word] for word in column]))
                 else:
                     rows = [self._batch_and_row[place][1] for place in column]
                     arguments.append(
@@ -154,7 +159,7 @@ class Program:
         """The values of every batch. This runs under `trapping()`."""
         values = [time]
         for name, _, arguments in self.batches[1:]:
-            if name == "constant":
+            if name in _LEAVES:
                 values.append(exact(*arguments))
             else:
                 values.append(_PRIMITIVES[name](*(rows_of(values[i], rows) for i, rows in arguments)))
@@ -194,6 +199,8 @@ class Program:
                 arguments.append(results[int(word[1:]) - 1])
             elif _NUMBER.fullmatch(word) and math.isfinite(float(word)):
                 arguments.append(self._emit("constant", float(word)))
+            elif word in self._inputs:
+                arguments.append(self._emit("input", word))
             else:
                 raise ModelError(
                     f"an argument is a number, t, or an earlier step such as #1, not {word!r:.40}"
@@ -205,7 +212,7 @@ class Program:
         place = self._places.setdefault(instruction, len(self._places))
         if place == len(self._batch_and_row):
             name, *arguments = instruction
-            kind = (name,) if name == "constant" else (name, *(self._batch_and_row[i][0] for i in arguments))
+            kind = (name,) if name in _LEAVES else (name, *(self._batch_and_row[i][0] for i in arguments))
             if name in ("GLM", "periodic-test"):  # these take one law at a time
                 kind = (name, place)
             batch = self._batch_of_kind.setdefault(kind, len(self._batch_of_kind))

@@ -30,7 +30,7 @@ def lognormal_by_factor(u: Array, mean: Any, error_factor: Any, level: Any) -> A
     from scipy.special import ndtri
 
     sigma = np.log(error_factor) / ndtri(level)
-    return mean * lognormal(u, -sigma * sigma / 2, sigma)
+    return np.where(mean >= 0, mean, np.nan) * lognormal(u, -sigma * sigma / 2, sigma)
 
 
 def gamma(u: Array, shape: Any, scale: Any) -> Any:
@@ -43,3 +43,12 @@ def beta(u: Array, alpha: Any, beta: Any) -> Any:
     from scipy.special import betaincinv
 
     return betaincinv(alpha, beta, u)
+
+
+def histogram(u: Array, start: Any, *bins: Any) -> Any:
+    """`bins` alternates upper bounds and values. Each value is as likely as its bin is wide."""
+    u, *numbers = np.broadcast_arrays(u, start, *bins[::2], *bins[1::2])
+    bounds, values = np.split(np.array(numbers), [len(bins) // 2 + 1])
+    passed = (bounds[1:-1] - bounds[0] < u * (bounds[-1] - bounds[0])).sum(axis=0)
+    chosen = np.take_along_axis(values, passed[np.newaxis], axis=0)[0]
+    return np.where((np.diff(bounds, axis=0) > 0).all(axis=0), chosen, np.nan)
