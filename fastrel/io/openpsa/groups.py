@@ -13,7 +13,7 @@ _KEYWORDS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-
 
 
 def _factors(group: Definition, first: int, last: int, expressions: Marking) -> dict[Element, float]:
-    """The factors and their values by level, from `first`. One that states no level follows the one before it."""
+    """The factors and their values by level, from `first`. One that states no level follows the last."""
     holder = only_child(group.element, "factors", "factor")
     by_level = {}
     level = first - 1

@@ -1,7 +1,8 @@
 """Other libraries' distributions and fitted models as lifetimes.
 
 Each library has a module with one function, `convert`. It is imported only when one of that library's
-objects arrives, by which time the user has imported the library.
+objects arrives, by which time the user has imported the library. `estimates` marks a fit's lifetime with its
+covariance.
 """
 
 from importlib import import_module

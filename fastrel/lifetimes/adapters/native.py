@@ -1,9 +1,11 @@
 """What the libraries add to a family, in native terms: a location, and units that fail at once or never."""
 
+from fastrel.lifetimes.adapters.estimates import Estimate, drawn
 from fastrel.lifetimes.base import Lifetime
 from fastrel.lifetimes.derived import Shifted
 from fastrel.lifetimes.laws import Fixed, Uniform, Weibull
 from fastrel.lifetimes.mixture import Mixture
+from fastrel.lifetimes.uncertain.marks import remade
 
 
 def located(law: Lifetime, location: float) -> Lifetime:
@@ -11,7 +13,7 @@ def located(law: Lifetime, location: float) -> Lifetime:
     if location == 0:
         return law
     if location > 0 and isinstance(law, Weibull):
-        return Weibull(shape=law.shape, scale=law.scale, location=location)
+        return remade(law, {"location": location})
     if location > 0 and isinstance(law, Uniform):
         return Uniform(low=location, high=location + law.high)
     return Shifted(law, location)
@@ -23,7 +25,9 @@ def mixed(laws: list[Lifetime], weights: list[float]) -> Lifetime:
     if len(kept) == 1:
         return kept[0][0]
     total = sum(weights)
-    return Mixture([law for law, _ in kept], [weight / total for _, weight in kept])
+    shares = [weight / total for _, weight in kept]
+    mixture = Mixture([law for law, _ in kept], list(map(float, shares)))
+    return remade(mixture, {"weights": tuple(map(drawn, shares))}) if isinstance(total, Estimate) else mixture
 
 
 def subpopulation(law: Lifetime, *, at_zero: float = 0.0, never: float = 0.0) -> Lifetime:

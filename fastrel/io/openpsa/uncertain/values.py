@@ -18,8 +18,12 @@ ZERO, ONE = literal(0.0), literal(1.0)
 _UFUNCS: dict[str, np.ufunc] = {
     **{name: getattr(np, name) for name in ("add", "exp", "log", "log10", "sqrt", "abs", "ceil", "floor")},
     **{name: getattr(np, name) for name in ("cos", "cosh", "sin", "sinh", "tan", "tanh")},
-    **{"neg": np.negative, "sub": np.subtract, "mul": np.multiply, "div": np.divide, "pow": np.power},
-    **{"min": np.minimum, "max": np.maximum, "acos": np.arccos, "asin": np.arcsin, "atan": np.arctan},
+    "sub": np.subtract,
+    "mul": np.multiply,
+    "div": np.divide,
+    "pow": np.power,
+    "min": np.minimum,
+    "max": np.maximum,
 }
 _MOST_FOLDED = 16  # terms of a sum or a product, each of which deepens the variate
 _ROUNDING = ("add", "sub", "mean", "exp", "pow", *LAWS)  # these can round a small number into a 1
