@@ -139,6 +139,7 @@ FAMILIES = [
 ]
 
 
+@pytest.mark.filterwarnings("ignore:Method .* does not use gradient")
 @pytest.mark.parametrize(
     "family, start, call",
     [pytest.param(family, start, call, id=call) for family, start, calls in FAMILIES for call in calls],

@@ -157,12 +157,12 @@ class _Reading:
 
     def _normal(self, mean: Quantity, element: Element, deviation: Quantity) -> Quantity:
         """Brings the deviation to the mean's unit. Only draws feel that, so it is done in any reading."""
-        if mean.powers and deviation.powers and mean.dimension == deviation.dimension:
-            powers = deviation.times(mean, -1).powers
-            if powers and max(map(abs, powers.values())) <= _HIGHEST_POWER:
-                self.conversions[element] = Fraction(
-                    math.prod(HOURS[x] ** Fraction(powers[x]) for x in powers)
-                )
+        powers = deviation.times(mean, -1).powers
+        by_hand = deviation.may_be_in(mean.powers) or mean.may_be_in(deviation.powers)
+        is_other_unit = powers and mean.dimension and mean.dimension == deviation.dimension and not by_hand
+        if is_other_unit and max(map(abs, powers.values())) <= _HIGHEST_POWER:
+            ratio = math.prod(Fraction(HOURS[unit] ** Fraction(power)) for unit, power in powers.items())
+            self.conversions[element] = self.conversions.get(element, Fraction(1)) * ratio
         return mean
 
     def _parameter(self, reference: Element, parameter: Definition, quantity: Quantity) -> Quantity:

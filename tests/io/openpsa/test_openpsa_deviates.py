@@ -136,6 +136,7 @@ DIRECT = [
     (complement(decay(X, tag("pow", tag("div", TIME, 900), 2))), lambda x: failed(x * (7 / 9) ** 2)),
     (complement(decay(tag("pow", tag("mul", TIME, RATE), X))), lambda x: failed((0.7 * x) ** x)),
     (tag("add", 0.1, tag("mul", 0.5, tag("exponential", RATE, TIME))), lambda x: 0.1 + failed(0.7 * x) / 2),
+    (complement(decay(tag("pow", tag("pow", tag("mul", RATE, TIME), 1), 2))), lambda x: failed(0.49 * x * x)),
     (tag("mul", RATE, 2, TIME), lambda x: np.minimum(1.4 * x, 1)),
 ]
 EXPONENTIAL = tag("exponential", 1e-3, TIME)
@@ -197,11 +198,12 @@ def test_units_are_converted_in_each_draw(read):
     check(system, lambda x: failed((2 * x / 8760 + 1e-4) * T))
 
 
-def test_a_deviation_in_another_unit_than_its_mean(read):
-    rate = tag("normal-deviate", tag("parameter", name="m"), tag("parameter", name="s"))
+@pytest.mark.parametrize("factor, deviation", [(1, 1e-5), (1e-9, 1e-5), (3e-10, 3e-6)])
+def test_a_deviation_in_another_unit_than_its_mean(read, factor, deviation):
+    rate = tag("normal-deviate", tag("parameter", name="m"), tag("mul", tag("parameter", name="s"), factor))
     stated = parameter("m", 1e-4, unit="hours-1"), parameter("s", 1e4, unit="fit")
     spread = fr.propagate(read(single(tag("exponential", rate, TIME), *stated)), n=1024, rng=1)
-    assert spread.draws()["e.rate"].std() == pytest.approx(1e-5, rel=0.01)
+    assert spread.draws()["e.rate"].std() == pytest.approx(deviation, rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -52,8 +52,8 @@ def pattern(arithmetic: Arithmetic, tag: str, terms: Sequence[Value]) -> Power |
     match old:
         case Power(weight) if scales:
             return old._replace(weight=with_(weight))
-        case Power(weight, _, exponent) if tag == "pow" and exponent == ONE and not place:
-            return None if is_signed(weight) else Power(ONE, weight, terms[1])
+        case Power(weight, pace, exponent) if tag == "pow" and exponent == ONE and not place:
+            return None if is_signed(weight) else Power(ONE, apply("mul", weight, pace), terms[1])
         case Power(weight, pace, exponent) if tag == "exp":
             rate = arithmetic.not_negative(apply("neg", weight))
             if exponent == ONE:
