@@ -6,7 +6,6 @@ from typing import Any
 
 from fastrel._errors import ModelError
 from fastrel.io.parameter_paths import Address, Paths, described, lifetime_at, with_values
-from fastrel.lifetimes.uncertain.marks import Survey
 from fastrel.lifetimes.uncertain.variates import Variate
 from fastrel.system import System
 
@@ -41,13 +40,8 @@ class Parameters:
         self._check_common_causes(place)
 
     def system(self, row: Sequence[Any]) -> System:
-        """The system with the values of `row`."""
+        """The system with the values of `row`; or with marks, if they are variates."""
         return with_values(self._system, {address: row[each] for address, each in self._positions.items()})
-
-    def marked(self, variates: Sequence[Variate]) -> System:
-        """The system with each column's numbers marked by its variate, and with no other marks."""
-        marks = {address: variates[each] for address, each in self._positions.items()}
-        return with_values(Survey().without_marks(self._system), marks)
 
     def _add(self, address: Address, position: int) -> None:
         if address in self._positions:

@@ -24,7 +24,6 @@ from fastrel.equivalence import Hot, Study
 from fastrel.equivalence.factors import is_exponential_series
 from fastrel.equivalence.tables import Columns
 from fastrel.lifetimes import Exponential, Rayleigh
-from fastrel.lifetimes.uncertain.marks import Survey
 from fastrel.system import System
 
 _WITH_REPAIRS = ("availability", "aref")
@@ -71,7 +70,8 @@ class Plan:
                 "the survival table needs times, and no other table takes them but availability and aref"
             )
         self.study, self.columns, self.table, self.times = study, tuple(columns), table, times
-        self._parameters = Parameters(study.system, self.columns, place)
+        plain = study._without_marks()
+        self._parameters = Parameters(plain.system, self.columns, place)
         self._request = (table,) if times is None else (table, times)
         if times is None and table not in _WITH_REPAIRS and not study.system._handle.is_lifetime:
             study.system.mttf()  # raises the reason, which no scenario's values could change
@@ -80,9 +80,8 @@ class Plan:
         sample = Study(System("a", law), methods=Hot())._columns(*self._request)
         self.empty: Columns = {name: column[:0].copy() for name, column in sample.items()}
         variates = [Column(position) for position in range(len(self.columns))]
-        system = self._parameters.marked(variates)
-        methods = tuple(map(Survey().without_marks, study.methods))
-        self._template = Template(study._with(system=system, methods=methods), variates, rescale=False)
+        system = self._parameters.system(variates)
+        self._template = Template(plain._with_system(system), variates, rescale=False)
         self._ties, self._compiled, self._keys = _ties(self._template), None, Columns()
         if table != "crossings":
             with suppress(ModelError):  # each scenario will report it

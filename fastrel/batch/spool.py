@@ -9,7 +9,6 @@ from typing import IO, Any
 from fastrel.batch.plan import Plan
 from fastrel.io.model.writer import model_file
 from fastrel.io.sheets.scenarios import Scenario
-from fastrel.lifetimes.uncertain.marks import Survey
 
 _INTEGER = re.compile("0|-?[1-9][0-9]{0,17}")  # as Python would write it, and within 64 bits
 
@@ -32,10 +31,7 @@ class Inputs:
             self.count += 1
             self.has_text_labels |= scenario.label is not None and not _INTEGER.fullmatch(scenario.label)
         spool.flush()
-        plain = Survey().without_marks  # uncertainty changes no result of a batch
-        study = plan.study._with(
-            system=plain(plan.study.system), methods=tuple(map(plain, plan.study.methods))
-        )
+        study = plan.study._without_marks()  # uncertainty changes no result of a batch
         model = json.loads(model_file(study, "the model as .json"), object_hook=_without_unit)
         self.fingerprint = {
             "model": hashlib.sha256(_line(model)).hexdigest(),

@@ -42,6 +42,7 @@ from fastrel.equivalence.outlook import Outlook
 from fastrel.equivalence.sets import Names, check_sets, check_system, set_label
 from fastrel.equivalence.tables import Array, Columns, check_cells, frame
 from fastrel.lifetimes import Lifetime
+from fastrel.lifetimes.uncertain.marks import Survey
 from fastrel.structure.names import in_order
 from fastrel.system import System
 
@@ -374,6 +375,11 @@ class Study:
         study = object.__new__(Study)
         vars(study).update({**vars(self), "_memory": {}, "_layout": {}, **changes})
         return study
+
+    def _without_marks(self) -> "Study":
+        """The study at its usual values, with nothing uncertain."""
+        plain = Survey().without_marks
+        return self._with(system=plain(self.system), methods=tuple(map(plain, self.methods)))
 
     # The designs: the original, then each improved set under each method.
 

@@ -1,6 +1,6 @@
 """What is uncertain in a model: its marked numbers, the names of their sources, and which draws are bad."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,8 +12,8 @@ from fastrel.batch.template import unlike_members
 from fastrel.equivalence import Study
 from fastrel.equivalence.tables import Array
 from fastrel.io.spelling import first_mentioned
-from fastrel.lifetimes.uncertain.marks import BadDraw, Draw, Found, Survey, origins
-from fastrel.lifetimes.uncertain.variates import Source, Variate, sources_of
+from fastrel.lifetimes.uncertain.marks import BadDraw, Draw, Found, Survey, names_of_sources, origins
+from fastrel.lifetimes.uncertain.variates import Source, Variate
 from fastrel.system import System
 
 
@@ -43,16 +43,10 @@ class Inputs:
         self.variates = tuple(dict.fromkeys(variate for _, variate in self.found))
 
     def labels(self) -> dict[Source, str]:
-        """The name of each source. One that has none is called after the numbers or parts that it sets."""
-        names = defaultdict[Source, dict[str, None]](dict)
-        for path, variate in self.found:
-            for source in sources_of([variate]):
-                names[source][
-                    source.label or (path if source.dimensions == 1 else path.rpartition(".")[0])
-                ] = None
+        """A name of its own for each source."""
         seen, labels = Counter[str](), {}
-        for source, own in names.items():
-            seen[label := "+".join(own)] += 1
+        for source, label in names_of_sources(self.found).items():
+            seen[label] += 1
             labels[source] = label if seen[label] == 1 else f"{label} #{seen[label]}"
         return labels
 

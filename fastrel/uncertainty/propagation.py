@@ -13,7 +13,7 @@ from fastrel._limits import MAX_DRAWS
 from fastrel.batch.dispatch import check_executor
 from fastrel.batch.parameters import Parameters
 from fastrel.equivalence import Study
-from fastrel.lifetimes.uncertain.marks import Found, Survey
+from fastrel.lifetimes.uncertain.marks import Found
 from fastrel.lifetimes.uncertain.variates import FromScipy, Variate
 from fastrel.system import System
 from fastrel.uncertainty.spread import Spread, spread_of
@@ -102,13 +102,10 @@ def _stated(model: Study | System, uncertain: Any) -> tuple[Study | System, Foun
             raise ModelError(f"uncertain takes 'component.parameter', or a tuple of them, not {key!r:.60}")
         source = FromScipy(_checked(f"uncertain[{key!r:.80}]", distribution))
         found += [(path, source) for path in paths]
-    system = model.system if isinstance(model, Study) else model
-    parameters = Parameters(system, [path for path, _ in found], "uncertain {!r:.80}".format, "key")
-    system = parameters.marked([variate for _, variate in found])
-    if isinstance(model, System):
-        return system, tuple(found)
-    methods = tuple(map(Survey().without_marks, model.methods))
-    return model._with(system=system, methods=methods), tuple(found)
+    plain = (model if isinstance(model, Study) else Study(model))._without_marks()
+    parameters = Parameters(plain.system, [path for path, _ in found], "uncertain {!r:.80}".format, "key")
+    system = parameters.system([variate for _, variate in found])
+    return plain._with_system(system) if isinstance(model, Study) else system, tuple(found)
 
 
 def _checked(place: str, distribution: Any) -> Any:

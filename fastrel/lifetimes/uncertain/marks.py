@@ -5,11 +5,12 @@ uncertainty goes wherever the object does: into a spare, a larger system or a pi
 equality, nor in any result but those of `propagate`.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from fastrel._errors import ModelError
-from fastrel.lifetimes.uncertain.variates import Variate, sources_of
+from fastrel.lifetimes.uncertain.variates import Source, Variate, sources_of
 
 T = TypeVar("T")
 
@@ -177,6 +178,16 @@ class Draw:
             bad = BadDraw(str(error))
             bad.holder = x
             raise bad from None
+
+
+def names_of_sources(found: Iterable[tuple[str, Variate]]) -> dict[Source, str]:
+    """One that has no label is called after the numbers that it sets, or a fit after their parts."""
+    names = defaultdict[Source, dict[str, None]](dict)
+    for path, variate in found:
+        for source in sources_of([variate]):
+            own = path if source.dimensions == 1 else path.rpartition(".")[0]
+            names[source][source.label or own] = None
+    return {source: "+".join(own) for source, own in names.items()}
 
 
 def origins(variates: Found) -> str:

@@ -181,7 +181,6 @@ def test_a_long_and_much_shared_expression_makes_a_small_file(tmp_path):
     assert path.stat().st_size < 20_000 and draws(fr.load(path)).equals(draws(system))
 
 
-@pytest.mark.skipif(not hasattr(families, "histogram"), reason="there is no such family")
 def test_a_histogram(load, again):
     study = load("parameters = 'a.rate'|distribution = 'histogram'|bounds = [0, 1, 4]|values = [5, 7]")
     assert draws(study)["a.rate"].value_counts(normalize=True).to_dict() == {5: 0.25, 7: 0.75}

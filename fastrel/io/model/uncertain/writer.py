@@ -19,7 +19,7 @@ from fastrel.io.model.uncertain.vocabulary import (
     scipy_family,
 )
 from fastrel.lifetimes.uncertain import families
-from fastrel.lifetimes.uncertain.marks import Survey, Unknown
+from fastrel.lifetimes.uncertain.marks import Survey, Unknown, names_of_sources
 from fastrel.lifetimes.uncertain.variates import (
     Deviate,
     FromScipy,
@@ -28,7 +28,6 @@ from fastrel.lifetimes.uncertain.variates import (
     Source,
     Variate,
     ordered,
-    sources_of,
 )
 from fastrel.system import System
 
@@ -86,8 +85,8 @@ class Tables:
     def _tables(self) -> Iterator[dict[str, Any]]:
         order = ordered(self._paths)
         uses = Counter(x for each in order for x in each.arguments if isinstance(x, Variate))
-        names, taken = self._default_names(), set[str]()
-        repeats = Counter[str]()
+        names = names_of_sources((path, each) for each, paths in self._paths.items() for path in paths)
+        taken, repeats = set[str](), Counter[str]()
         written: dict[Variate, Any] = {}  # as an argument of another
         depths: dict[Variate, int] = {}
 
@@ -106,7 +105,9 @@ class Tables:
             table: dict[str, Any] = {}
             label = variate.label if isinstance(variate, Source) else ""
             if label or uses[variate]:
-                name = stem = label or "+".join(names.get(variate, ["value"]))[:_LONGEST_NAME]
+                name = stem = (
+                    label or (names[variate] if isinstance(variate, Source) else "value")[:_LONGEST_NAME]
+                )
                 while name in taken:
                     repeats[stem] += 1
                     name = f"{stem} #{repeats[stem] + 1}"
@@ -122,15 +123,6 @@ class Tables:
         """Whether its mean goes without saying, as the value that the model has."""
         usual = {self._places.usual(place) for place in self._paths.get(deviate, {}).values()}
         return usual == {deviate.arguments[0]} and all(map(_is_finite, deviate.arguments))
-
-    def _default_names(self) -> dict[Variate, dict[str, None]]:
-        """The numbers that each source sets, or the parts, after which `propagate` calls it."""
-        names = defaultdict[Variate, dict[str, None]](dict)
-        for variate, paths in self._paths.items():
-            for source in sources_of([variate]):
-                own = list(paths) if source.dimensions == 1 else [path.rpartition(".")[0] for path in paths]
-                names[source].update(dict.fromkeys(own))
-        return names
 
 
 def _is_finite(x: Any) -> bool:
@@ -161,7 +153,7 @@ def _form(variate: Variate) -> dict[str, Any] | None:
             del keys["level"]
         is_negative = not isinstance(keys["mean"], Variate) and keys["mean"] < 0
         return None if is_negative else {"distribution": "lognormal", **keys}
-    kind = next((kind for kind in FAMILY_KEYS if getattr(families, kind, None) is variate.family), None)
+    kind = next((kind for kind in FAMILY_KEYS if getattr(families, kind) is variate.family), None)
     if kind == "histogram":
         arguments = (arguments[0], *arguments[1::2]), arguments[2::2]
     return {"distribution": kind, **dict(zip(FAMILY_KEYS[kind], arguments, strict=True))} if kind else None
