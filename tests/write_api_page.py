@@ -51,7 +51,7 @@ SECTIONS = {
     "Plots": (
         "These need matplotlib. [Plots](plots.md) shows them in use.",
         "plot.survival plot.hazard plot.density plot.factors plot.gain plot.importance plot.front "
-        "plot.availability plot.surface plot.diagram",
+        "plot.availability plot.sensitivity plot.surface plot.diagram",
     ),
     "Files": (
         "See [model files](model-files.md), [parts sheets](parts-sheets.md) and [Open-PSA](open-psa.md).",

@@ -90,33 +90,35 @@ class Contents:
         """Whether the times of `table` are no longer in the model's unit."""
         return table.name == "fractiles" and self._study.fractile_scale != 1
 
-    def _table(self, name: str) -> Table:
-        study = self._study
+    def _title(self, name: str) -> str:
+        study, when = self._study, "" if self._given_times else " in the long run"
         on = {"hazard": "the hazard", "repair": "repair times"}.get(study.on, study.on)
-        times, when = (self._given_times, "") if self._given_times else (math.inf, " in the long run")
+        scaled = "" if study.fractile_scale == 1 else f", times {number(study.fractile_scale)}"
+        return {
+            "mttf": f"Mean time to {'first ' * self.is_repaired}failure",
+            "availability": f"Availability{when}",
+            "aref": f"Availability equivalence factors (AREF) on {on}{when}",
+            "survival": "Survival",
+            "fractiles": f"Fractiles{scaled}",
+            "sref": f"Survival equivalence factors (SREF) on {on}",
+            "mref": f"Mean equivalence factors (MREF) on {on}",
+            "crossings": "Crossings of survival curves",
+            "probability": "Probability of failure (the top event)",
+        }[name]
+
+    def _table(self, name: str) -> Table:
         match name:
-            case "mttf":
-                return Table(name, f"Mean time to {'first ' * self.is_repaired}failure", study.mttf())
-            case "availability":
-                return Table(name, f"Availability{when}", study.availability(times))
-            case "aref":
-                return Table(
-                    name, f"Availability equivalence factors (AREF) on {on}{when}", study.aref(times)
-                )
-            case "survival":
-                return Table(name, "Survival", study.survival(self._times or self._curve_times()))
-            case "fractiles":
-                scaled = "" if study.fractile_scale == 1 else f", times {number(study.fractile_scale)}"
-                return Table(name, f"Fractiles{scaled}", study.fractiles())
-            case "sref":
-                return Table(name, f"Survival equivalence factors (SREF) on {on}", study.sref())
-            case "mref":
-                return Table(name, f"Mean equivalence factors (MREF) on {on}", study.mref())
-            case "crossings":
-                return Table(name, "Crossings of survival curves", study.crossings())
+            case "importance":
+                return self._importance(DEFAULT_CUT_STEPS)
             case "probability":
-                return Table(name, "Probability of failure (the top event)", self._probability())
-        return self._importance(DEFAULT_CUT_STEPS)
+                frame = self._probability()
+            case "survival":
+                frame = self._study.survival(self._times or self._curve_times())
+            case "availability" | "aref":
+                frame = getattr(self._study, name)(self._given_times or math.inf)
+            case _:
+                frame = getattr(self._study, name)()
+        return Table(name, self._title(name), frame)
 
     def _probability(self) -> pd.DataFrame:
         times = self.mission_times()

@@ -34,14 +34,15 @@ def check_cells(table: str, cells: int) -> None:
 
 
 def wide(table: "pd.DataFrame", values: str | None = None) -> "pd.DataFrame":
-    """A table of a study or a sweep, pivoted as papers print it.
+    """A table of a study, a sweep or a `Spread`, pivoted as papers print it.
 
     Parameters
     ----------
     table : DataFrame
         Any table of a study but that of crossings. The order of its rows is kept.
     values : str, optional
-        The column to show, such as "gain" or "rate_sum", in place of the table's main one.
+        The column to show, such as "gain" or "rate_sum", in place of the table's main one. That of a
+        `Spread` is "median".
 
     Returns
     -------
@@ -61,20 +62,21 @@ def wide(table: "pd.DataFrame", values: str | None = None) -> "pd.DataFrame":
     if not isinstance(table, pd.DataFrame):
         raise ModelError(f"wide takes a table such as study.mref(), not {table!r:.60}")
     present = [str(column) for column in table.columns]
-    main = next(
-        (column for column in ("factor", "survival", "availability", "time", "mttf") if column in present),
-        None,
-    )
+    mains = ("median", "chance", "factor", "survival", "availability", "time", "mttf")
+    main = next((column for column in mains if column in present), None)
     if main is None or not {"improved", "method"} <= set(present) or "other_method" in present:
         raise ModelError(
             "wide takes a study's mttf, fractiles, survival, sref or mref table, or its availability or aref"
         )
     if values is not None and values not in present:
         raise ModelError(f"the table has no column {values!r:.60}; it has {', '.join(present)}")
-    by_time = main == "survival" or "availability" in present
+    by_time = main in ("median", "survival") or "availability" in present
     keys = ("scenario", "level", "reduced", *(["time"] if by_time else []))
     down, across = [key for key in keys if key in present], ["improved", "method"]
-    if main == "mttf" or (main == "availability" and "time" not in present):
+    is_single = main in ("median", "chance", "availability") and not {"level", "reduced", "time"} & set(
+        present
+    )
+    if main == "mttf" or is_single:
         down, across = [*down, "improved"], ["method"]
     elif not down:
         raise ModelError("wide needs the table's level, time or reduced column")

@@ -6,6 +6,7 @@ from fastrel.plot.curves import density, hazard, survival
 from fastrel.plot.decisions import front, surface
 from fastrel.plot.levels import factors
 from fastrel.plot.sawtooth import availability
+from fastrel.plot.sobol import sensitivity
 
 __all__ = [
     "availability",
@@ -16,6 +17,7 @@ __all__ = [
     "gain",
     "hazard",
     "importance",
+    "sensitivity",
     "surface",
     "survival",
 ]

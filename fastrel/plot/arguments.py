@@ -10,6 +10,7 @@ from fastrel._errors import ModelError
 from fastrel._units import shared_unit
 from fastrel.equivalence import Study
 from fastrel.lifetimes import Lifetime, as_lifetime
+from fastrel.plot.bands import ENDS, is_spread
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +39,8 @@ def designs_to_draw(given: Any, top: Any) -> tuple[list[Design], str]:
     most = check_top(top)
     if isinstance(given, Lifetime):  # first, since a defined law's parameters may have any names
         return [Design("", "", given)], ""
+    if is_spread(given):
+        raise ModelError("this plot has no bands: give it the Spread's model")
     if hasattr(given, "columns"):
         raise ModelError("curves are drawn from a Study or from lifetimes, not from a table")
     if isinstance(given, list | tuple):
@@ -97,6 +100,8 @@ def study_table(
 ) -> "pd.DataFrame":
     """The table that `make` gives for a study, or the rows of it that are `given`."""
     wanted = f"a Study or its {make.__name__}() table"
+    if value == "factor" and "reachable" in getattr(given, "columns", ()):
+        given = table_of(given, ENDS, "a Spread or its table").assign(factor=given.get("median"))
     table = table_of(make(given) if isinstance(given, Study) else given, [*keys, value], wanted)
     table = table.fillna({"improved": ""}).drop_duplicates([*keys, value])
     if table.duplicated(list(keys)).any():

@@ -12,6 +12,7 @@ from fastrel.display.text import change, ems, figure, moment, shortened
 from fastrel.equivalence import Study
 from fastrel.plot import style
 from fastrel.plot.arguments import check_top, design_label, study_table, table_of
+from fastrel.plot.bands import is_spread, meaning, opened, percent, share_of, whiskers
 from fastrel.system import System
 
 if TYPE_CHECKING:
@@ -30,15 +31,19 @@ _MEASURES = {
 }
 
 
-def gain(study: Any, *, top: int | None = 30, ax: "Axes | None" = None) -> "Axes":
+def gain(
+    study: Any, *, top: int | None = 30, interval: float | None = None, ax: "Axes | None" = None
+) -> "Axes":
     """The gain in MTTF of each design as bars, grouped by improved set, with the best set first.
 
     Parameters
     ----------
-    study : Study or DataFrame
-        A study, or any rows of its `mttf()` table.
+    study : Study, Spread or DataFrame
+        A study, or any rows of its `mttf()` table. A `Spread` gives the median, with a whisker.
     top : int or None, default 30
         Of more designs than this, the best are drawn. None draws all.
+    interval : float, optional
+        For a `Spread`, the share of the draws that a whisker holds. By default, 0.9.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, those of a new figure that fits.
 
@@ -54,13 +59,25 @@ def gain(study: Any, *, top: int | None = 30, ax: "Axes | None" = None) -> "Axes
     >>> [round(float(bar.get_width()), 3) for bar in fr.plot.gain(study).patches]  # beyond a gain of 1
     [1.0, 0.5]
     """
+    most, share, note = check_top(top), share_of(study, interval), ""
+    if is_spread(study):
+        note, study = (
+            meaning(study, share),
+            study.mttf(interval=share, values="gain").rename(columns={"median": "gain"}),
+        )
     table = study_table(study, Study.mttf, ["improved", "method"], "gain")
-    return draw_gains(table, "MTTF as a multiple of the original’s", change, check_top(top), ax)
+    return draw_gains(table, "MTTF as a multiple of the original’s", change, most, ax, note)
 
 
 def draw_gains(
-    table: "pd.DataFrame", title: str, worded: Callable[[float], str], most: int, ax: "Axes | None"
+    table: "pd.DataFrame",
+    title: str,
+    worded: Callable[[float], str],
+    most: int,
+    ax: "Axes | None",
+    note: str = "",
 ) -> "Axes":
+    """With a `note` on what they mean, the table's low and high are drawn too."""
     designs = table[table["method"] != "original"]
     if designs["gain"].isna().all():
         raise ModelError("there is no gain to plot: it needs a design, and an original MTTF that is finite")
@@ -68,7 +85,8 @@ def draw_gains(
     methods = list(best["method"].unique())
     places: list[float] = []
     gains, labels, colours, ticks = [], [], [], {}
-    for improved, rows in best.groupby("improved", sort=False):
+    groups = list(best.groupby("improved", sort=False))
+    for improved, rows in groups:
         first = places[-1] + (1.7 if len(best) > best["improved"].nunique() else 1) if places else 0
         ticks[first] = str(improved)
         for offset, (method, value) in enumerate(zip(rows["method"], rows["gain"], strict=True)):
@@ -76,14 +94,15 @@ def draw_gains(
             gains.append(value)
             labels.append(f"{worded(value)}  {shortened(str(method), 30)}")
             colours.append(_SHADES[methods.index(method) % len(_SHADES)])
-    ax = _bars(ax, places, gains, 1, labels, colours, ticks)
+    ends = np.concatenate([rows[["low", "high"]] for _, rows in groups]) if note else None
+    ax = _bars(ax, places, gains, 1, labels, colours, ticks, ends, note)
     cut = f" (the best {most} of {len(designs):,} designs)" if len(designs) > most else ""
     style.label_axes(ax, title + cut, "Improved set", grid="x")
     return ax
 
 
-def draw_factors(table: "pd.DataFrame", most: int, ax: "Axes | None") -> "Axes":
-    """The first rows of an aref table."""
+def draw_factors(table: "pd.DataFrame", title: str, most: int, ax: "Axes | None", note: str) -> "Axes":
+    """The first rows of an aref table. If it is a Spread's, the `note` says what its whiskers mean."""
     first = table.head(most)
     ticks = {
         place: design_label(str(improved), str(method)) + ("" if reduced == improved else f", by {reduced}")
@@ -94,10 +113,20 @@ def draw_factors(table: "pd.DataFrame", most: int, ax: "Axes | None") -> "Axes":
         str(status).replace("_", " ") if math.isnan(value) else figure(value, 3)
         for value, status in zip(values, statuses, strict=True)
     ]
-    ax = _bars(ax, list(ticks), values, 0, labels, [style.COLOURS[0]] * len(values), ticks)
+    ends = first[["low", "high"]].to_numpy() if "reachable" in first else None
+    if ends is not None:
+        labels = list(map(_median_label, values, first["reachable"]))
+    ax = _bars(ax, list(ticks), values, 0, labels, [style.COLOURS[0]] * len(values), ticks, ends, note)
     cut = f" (the first {most} of {len(table):,})" if len(table) > most else ""
-    style.label_axes(ax, f"Factor that matches the availability{cut}", "", grid="x")
+    style.label_axes(ax, title + cut, "", grid="x")
     return ax
+
+
+def _median_label(factor: float, reachable: float) -> str:
+    if math.isnan(reachable):
+        return "not computable"
+    words = [figure(factor, 2)] * (not math.isnan(factor))
+    return ", ".join(words + [f"unreachable in {percent(1 - reachable)}"] * (reachable < 1))
 
 
 def importance(
@@ -169,16 +198,23 @@ def _bars(
     labels: Sequence[str],
     colours: Sequence[str],
     ticks: dict[Any, str],
+    ends: Any = None,
+    note: str = "",
 ) -> "Axes":
-    """Bars from `base` to each value. One that is infinite is hatched, and runs past all the others."""
+    """Bars from `base` to each value. One that is infinite is hatched, and runs past all the others.
+
+    `ends` has the low and the high of a whisker for each, which the `note` explains.
+    """
     names = [shortened(name, 36) for name in ticks.values()]
-    ax = style.axes(ax, 7 + 0.1 * max(map(ems, names)), bar_inches(places[-1] + 1))
+    ax = style.axes(ax, 7 + 0.1 * max(map(ems, names)), bar_inches(places[-1] + 1 + (ends is not None)))
     lengths = np.array(values, dtype=float) - base
-    finite = lengths[np.isfinite(lengths)]
-    span = float(np.abs(finite).max(initial=0)) or 1.0
-    drawn = np.nan_to_num(lengths, posinf=1.15 * span, neginf=-1.15 * span)
+    reaches = np.array([lengths, *(() if ends is None else opened(*(ends.T - base)))])
+    span = float(np.abs(reaches[np.isfinite(reaches)]).max(initial=0)) or 1.0
+    shown = np.nan_to_num(reaches, posinf=1.15 * span, neginf=-1.15 * span)
+    shown[1:][reaches[1:] == -math.inf] = -base  # no factor is below 0
+    drawn = shown[0]
     bars = ax.barh(places, drawn, left=base, height=0.78, color=colours)
-    for bar, place, length, end, label in zip(bars, places, lengths, drawn, labels, strict=True):
+    for bar, place, length, end, label in zip(bars, places, lengths, shown.max(axis=0), labels, strict=True):
         if math.isinf(length):
             bar.set(hatch="///", edgecolor="white")
         ax.annotate(
@@ -190,7 +226,10 @@ def _bars(
             fontsize="small",
             **style.literal(label),
         )
-    low, high = min(drawn.min(), 0), max(drawn.max(), span / 100)
+    low, high = min(shown.min(), 0), max(shown.max(), span / 100)
+    if ends is not None:
+        whiskers(ax, places, base + reaches[1], base + reaches[2], (0, base + high))
+        ax.set_title(note, loc="right", fontsize="small")
     room = 0.03 + 0.022 * max(map(ems, labels))  # for the labels, as a share of the bars' width
     ax.set_xlim(base + 1.05 * low, base + high + room * (high - low))
     ax.set_ylim(places[-1] + 0.8, -0.8)

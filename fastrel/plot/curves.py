@@ -14,6 +14,7 @@ from fastrel.equivalence.crossings import crossings, scan_times
 from fastrel.equivalence.tables import Array
 from fastrel.plot import style
 from fastrel.plot.arguments import Design, axis_unit, designs_to_draw
+from fastrel.plot.bands import POINTS, Bands, curve_bands, is_spread, shade, share_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,14 +30,20 @@ _TRAILING = {"linewidth": 0.8, "markersize": 4}
 
 @warns_once
 def survival(
-    designs: Any, times: Any = None, *, crossings: bool = True, top: int | None = 30, ax: "Axes | None" = None
+    designs: Any,
+    times: Any = None,
+    *,
+    crossings: bool = True,
+    top: int | None = 30,
+    interval: float | None = None,
+    ax: "Axes | None" = None,
 ) -> "Axes":
     """Survival against time, with a ring wherever two curves cross.
 
     Parameters
     ----------
-    designs : Study, mapping from labels to lifetimes, list of lifetimes, or Lifetime
-        What to draw, with a curve for each design.
+    designs : Study, Spread, mapping from labels to lifetimes, list of lifetimes, or Lifetime
+        What to draw, with a curve for each design. A `Spread` gives the median in a band, and no rings.
     times : array_like, optional
         The times to draw, in the model's unit of time. By default they span the fall of every
         curve.
@@ -44,6 +51,8 @@ def survival(
         Whether to mark the times at which two survival curves cross.
     top : int or None, default 30
         Of more designs than this, the longest-lived are drawn. None draws all.
+    interval : float, optional
+        For a `Spread`, the share of the draws that a band holds. By default, 0.9.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, those of a new figure that fits.
 
@@ -59,7 +68,11 @@ def survival(
     >>> [line.get_label() for line in fr.plot.survival(study).lines]
     ['original', 'pump: hot', 'pump: cold']
     """
-    return draw_curves("sf", curves_of(*designs_to_draw(designs, top), times, crossings), ax)
+    share = share_of(designs, interval)
+    if not is_spread(designs):
+        return draw_curves("sf", curves_of(*designs_to_draw(designs, top), times, crossings), ax)
+    curves = curves_of(*designs_to_draw(designs._study, top), times, False, POINTS)
+    return draw_curves("sf", curves, ax, curve_bands(designs, curves.designs, "sf", curves.grid, share))
 
 
 @warns_once
@@ -124,16 +137,22 @@ class Curves(NamedTuple):
     crossings: list[tuple[Design, Design, float]]  # of their survival curves, within the grid
 
 
-def curves_of(designs: Sequence[Design], note: str = "", times: Any = None, crossings: bool = True) -> Curves:
-    grid, logarithmic = _spanning(designs) if times is None else given_times(times)
+def curves_of(
+    designs: Sequence[Design],
+    note: str = "",
+    times: Any = None,
+    crossings: bool = True,
+    points: int = _POINTS,
+) -> Curves:
+    grid, logarithmic = _spanning(designs, points) if times is None else given_times(times)
     found = _survival_crossings(designs, grid) if crossings and len(designs) > 1 else []
     return Curves(designs, note, grid, logarithmic, found)
 
 
-def draw_curves(quantity: str, curves: Curves, ax: "Axes | None") -> "Axes":
+def draw_curves(quantity: str, curves: Curves, ax: "Axes | None", bands: Bands | None = None) -> "Axes":
     designs, note, grid, logarithmic, found = curves
     unit = axis_unit(designs)
-    heights = [getattr(design.lifetime, quantity)(grid) for design in designs]
+    heights = bands.ends[1] if bands else [getattr(design.lifetime, quantity)(grid) for design in designs]
     ax = style.axes(ax, *style.size_with_legend([design.label for design in designs]))
     improved = [design[:2] for design in designs if not _is_original(design)]
     styles = iter(style.line_styles(improved))
@@ -147,13 +166,15 @@ def draw_curves(quantity: str, curves: Curves, ax: "Axes | None") -> "Axes":
             step = max(1, len(grid) // 6)
             look = {**next(styles), "markevery": (int(step * (index * 0.382 % 1)), step)}
         lines += ax.plot(grid, values, label=shortened(design.label, style.LONGEST_LABEL), **look)
-    if len(designs) > _MANY_CURVES:
-        lines = _leaders_first(lines, designs, grid)
     if logarithmic:
         ax.set_xscale("log")
     if grid[0] < grid[-1]:
         ax.set_xlim(grid[0], grid[-1])
-    _fit_heights(ax, quantity, np.array(heights))
+    _fit_heights(ax, quantity, np.concatenate(bands.ends) if bands else np.array(heights))
+    if bands:
+        shade(ax, lines, bands)
+    if len(designs) > _MANY_CURVES:
+        lines = _leaders_first(lines, designs, grid)
     if found:
         lines += _mark_crossings(ax, quantity, [(time, first.lifetime.sf(time)) for first, _, time in found])
     is_rate = quantity in ("hazard", "pdf")
@@ -189,7 +210,7 @@ def given_times(times: Any) -> tuple[Array, bool]:
     return grid, bool(grid[0] > 0 and grid[-1] > 30 * grid[len(grid) // 2 - 1] and len(grid) > 3)
 
 
-def _spanning(designs: Sequence[Design]) -> tuple[Array, bool]:
+def _spanning(designs: Sequence[Design], points: int) -> tuple[Array, bool]:
     """Times over which every curve falls, and whether they spread so far as to need a logarithmic axis."""
     marks = []
     for design in designs:
@@ -200,11 +221,11 @@ def _spanning(designs: Sequence[Design]) -> tuple[Array, bool]:
         if first - last > 1e-9 * first:
             marks.append(life.isf(last + (first - last) * np.array([0.99, 0.5, 0.03])))
     if not marks:
-        return np.linspace(0, 1, _POINTS), False
+        return np.linspace(0, 1, points), False
     early, middle, late = np.clip(marks, 1e-300, 1e300).T
     if late.max() > 30 * middle.min():
-        return np.geomspace(max(early.min(), 1e-6 * middle.min()), late.max(), _POINTS), True
-    return np.linspace(0, late.max(), _POINTS), False
+        return np.geomspace(max(early.min(), 1e-6 * middle.min()), late.max(), points), True
+    return np.linspace(0, late.max(), points), False
 
 
 def _fit_heights(ax: "Axes", quantity: str, curves: Array) -> None:

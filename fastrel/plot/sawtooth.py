@@ -16,11 +16,14 @@ from fastrel.lifetimes import Lifetime
 from fastrel.lifetimes.availability import Maintained
 from fastrel.plot import style
 from fastrel.plot.arguments import Design, axis_unit, check_top, designs_to_draw
+from fastrel.plot.bands import POINTS, curve_bands, is_spread, shade, share_of
 from fastrel.plot.curves import given_times
 from fastrel.system import System
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from fastrel.uncertainty import Spread
 
 _POINTS = 400
 _INTERVALS = 4  # of the longest, by default
@@ -30,18 +33,27 @@ _SETTLED = 0.01  # relative to the long run
 
 
 @warns_once
-def availability(designs: Any, times: Any = None, *, top: int | None = 6, ax: "Axes | None" = None) -> "Axes":
+def availability(
+    designs: Any,
+    times: Any = None,
+    *,
+    top: int | None = 6,
+    interval: float | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
     """Unavailability against time, with repairs going on, and a dotted line at its level in the long run.
 
     Parameters
     ----------
-    designs : System, repaired part, Study, or mapping from labels to systems or parts
-        What to draw, with a curve for each design.
+    designs : System, repaired part, Study, Spread, or mapping from labels to systems or parts
+        What to draw, with a curve for each design. A `Spread` gives the median in a band.
     times : array_like, optional
         The times to draw, in the model's unit of time. The moments around each proof test between them are
         added. By default they span four intervals of the rarest test, or else run until the curves settle.
     top : int or None, default 6
         Of more designs of a study than this, the most available are drawn. None draws all.
+    interval : float, optional
+        For a `Spread`, the share of the draws that a band holds. By default, 0.9.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default, those of a new figure that fits.
 
@@ -57,13 +69,14 @@ def availability(designs: Any, times: Any = None, *, top: int | None = 6, ax: "A
     >>> round(float(curve.get_ydata().max()), 4), round(level.get_ydata()[0], 4)
     (0.0429, 0.0216)
     """
-    most = check_top(top)
+    most, share = check_top(top), share_of(designs, interval)
+    spread, designs = (designs, designs._study) if is_spread(designs) else (None, designs)
     if not isinstance(designs, Study):
         return draw_unavailability(designs_to_draw(designs, None)[0], times, ax)
     down = designs.availability()["unavailability"].to_numpy()[1:]
     best = [row for row in np.argsort(down, kind="stable").tolist()[:most] if not math.isnan(down[row])]
     note = f"The {len(best)} most available of {len(down):,}" if len(best) < len(down) else ""
-    return draw_unavailability(study_designs(designs, sorted(best)), times, ax, note)
+    return draw_unavailability(study_designs(designs, sorted(best)), times, ax, note, spread, share)
 
 
 def study_designs(study: Study, rows: Sequence[int]) -> list[Design]:
@@ -73,11 +86,23 @@ def study_designs(study: Study, rows: Sequence[int]) -> list[Design]:
     return [Design("", "original", study.system), *improved]
 
 
-def draw_unavailability(designs: Sequence[Design], times: Any, ax: "Axes | None", note: str = "") -> "Axes":
+def draw_unavailability(
+    designs: Sequence[Design],
+    times: Any,
+    ax: "Axes | None",
+    note: str = "",
+    spread: "Spread | None" = None,
+    share: float = 0.9,
+) -> "Axes":
     unit, models = axis_unit(designs), [_maintained(design.lifetime) for design in designs]
     levels = [model.unavailability() for model in models]
-    grid, logarithmic = _grid(models, levels, times)
-    heights = np.array([model.unavailability(grid) for model in models])
+    grid, logarithmic = _grid(models, levels, times, POINTS if spread else _POINTS)
+    if spread:
+        bands = curve_bands(spread, designs, "unavailability", np.append(grid, math.inf), share)
+        levels, bands = bands.ends[1, :, -1].tolist(), bands._replace(ends=bands.ends[..., :-1])
+        _, heights, highest = bands.ends
+    else:
+        heights = highest = np.array([model.unavailability(grid) for model in models])
     ax = style.axes(ax, *style.size_with_legend([design.label for design in designs] + ["long run"]))
     looks = iter(style.line_styles([design[:2] for design in designs if design.label != "original"]))
     lines = []
@@ -95,7 +120,7 @@ def draw_unavailability(designs: Sequence[Design], times: Any, ax: "Axes | None"
     if logarithmic:
         ax.set_xscale("log")
     ax.set_xlim(grid[0], grid[-1])
-    peaks = [peak for peak in (*heights.max(axis=1), *levels) if peak > 0]
+    peaks = [peak for peak in (*highest.max(axis=1), *levels) if peak > 0]
     if peaks and max(peaks) > 30 * min(peaks):
         ax.set_yscale("log", nonpositive="mask")
         ax.set_ylim(min(peaks) / 30, 2 * max(peaks))
@@ -103,6 +128,8 @@ def draw_unavailability(designs: Sequence[Design], times: Any, ax: "Axes | None"
         ax.set_ylim(0, 1.05 * max(peaks, default=1))
     style.label_axes(ax, heading("Time", unit), "Unavailability")
     style.legend(ax, [*lines, ax.lines[1 - 2 * len(designs)]], note)
+    if spread:
+        shade(ax, lines, bands)
     return ax
 
 
@@ -110,7 +137,9 @@ def _maintained(life: Lifetime) -> Maintained:
     return life if isinstance(life, Maintained) else System("part", life)
 
 
-def _grid(models: Sequence[Maintained], levels: Sequence[float], times: Any) -> tuple[Array, bool]:
+def _grid(
+    models: Sequence[Maintained], levels: Sequence[float], times: Any, points: int
+) -> tuple[Array, bool]:
     """The times to draw, and whether they suit a logarithmic axis."""
     tests = {each for model in models for each in core.tests_of(model._handle)}
     if times is None:
@@ -119,7 +148,8 @@ def _grid(models: Sequence[Maintained], levels: Sequence[float], times: Any) -> 
             end = min(end, _MOST_TESTS / 2 / sum(1 / interval for _, interval, _ in tests))
         else:
             end = max(map(_settling_time, models, levels)) or 1.0
-        grid, logarithmic = np.union1d(np.linspace(0, end, _POINTS), end * np.geomspace(1e-5, 0.1, 60)), False
+        early = end * np.geomspace(1e-5, 0.1, points * 3 // 20)
+        grid, logarithmic = np.union1d(np.linspace(0, end, points), early), False
     else:
         grid, logarithmic = given_times(times)
     start, end = grid[[0, -1]]

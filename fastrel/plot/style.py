@@ -9,7 +9,6 @@ from fastrel._extras import require
 from fastrel.display.text import ems, shortened
 
 if TYPE_CHECKING:
-    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 # Okabe and Ito's colours for colour-blind readers, without the yellow that is lost on white.
@@ -79,7 +78,7 @@ def line_styles(keys: Sequence[tuple[str, str]]) -> list[dict[str, Any]]:
     return styles
 
 
-def legend(ax: "Axes", handles: Sequence["Artist"], title: str = "", **options: Any) -> None:
+def legend(ax: "Axes", handles: Sequence[Any], title: str = "", **options: Any) -> None:
     """A legend beside the axes, which shows each handle's label as it is."""
     options = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "handlelength": 3.4, **options}
     # The labels go in afterwards, since matplotlib leaves out any that starts with an underscore.

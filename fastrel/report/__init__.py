@@ -3,16 +3,21 @@
 import math
 import warnings
 from importlib import resources
+from typing import TYPE_CHECKING
 
 from fastrel import AccuracyWarning, __version__
 from fastrel._watch import warns_once
 from fastrel.display.markup import Html, join, tag
 from fastrel.equivalence import Study
 from fastrel.report import sections
-from fastrel.report.answer import answer
+from fastrel.report.answer import answer, subject_of
 from fastrel.report.comparison import Comparison
 from fastrel.report.figures import house_style
 from fastrel.report.repaired import RepairedReport
+from fastrel.report.subject import Subject
+
+if TYPE_CHECKING:
+    from fastrel.uncertainty import Spread
 
 _MOST_WARNINGS = 8
 _HEAD = Html(
@@ -22,17 +27,29 @@ _HEAD = Html(
 
 
 @warns_once
-def page(study: Study, title: str = "", time: float | None = None, is_tree: bool = False) -> str:
-    """The report on `study`. With a `time`, designs are ranked by their probability of failure at it."""
+def page(
+    study: Study,
+    title: str = "",
+    time: float | None = None,
+    is_tree: bool = False,
+    spread: "Spread | None" = None,
+    seed: int | None = None,
+) -> str:
+    """The report on `study`. With a `time`, designs are ranked by their probability of failure at it.
+
+    A `spread` of the study, whose draws come from `seed`, adds intervals.
+    """
     with warnings.catch_warnings(record=True) as caught, house_style():
         warnings.simplefilter("always", AccuracyWarning)
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser chooses the fonts
         if study.system._handle.repaired and not is_tree:
             report = RepairedReport(study, math.inf if time is None else time)
-            opening, body = report.opening(), report.body()
+            sureness, intervals = _intervals(spread, seed, report.subject())
+            opening, body = report.opening(sureness), join(intervals, report.body())
         elif study.system.names:
             comparison = Comparison(study, time)
-            opening, body = answer(comparison), sections.body(comparison, is_tree)
+            sureness, intervals = _intervals(spread, seed, subject_of(comparison))
+            opening, body = answer(comparison, sureness), join(intervals, sections.body(comparison, is_tree))
         else:
             opening, body = sections.settled(study.system), Html()
     distinct = {(each.category, str(each.message)): None for each in caught}
@@ -54,6 +71,15 @@ def page(study: Study, title: str = "", time: float | None = None, is_tree: bool
         tag("footer", f"Made with fastrel {__version__}. Times are in {unit}."),
     )
     return "<!DOCTYPE html>\n" + tag("html", head, tag("body", main), lang="en") + "\n"
+
+
+def _intervals(spread: "Spread | None", seed: int | None, subject: Subject) -> tuple[str, str]:
+    if spread is None:
+        return "", ""
+    from fastrel.report.intervals import Intervals  # which brings in scipy.stats
+
+    intervals = Intervals(spread, seed, subject)
+    return intervals.opening(), intervals.body()
 
 
 def _accuracy(messages: list[str]) -> str:

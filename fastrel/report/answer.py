@@ -6,18 +6,32 @@ from fastrel.display.markup import Html, join, listed, table, tag
 from fastrel.display.text import change, counted, figure, heading, shortened, span
 from fastrel.equivalence.sets import Names, set_label
 from fastrel.report.comparison import Comparison
+from fastrel.report.subject import Subject
 from fastrel.report.wording import METHOD_WORDS, gain_text, measure_name, multiplied, value_text
 
 _MOST_METHODS = 8
 
 
-def answer(comparison: Comparison) -> Html:
+def subject_of(comparison: Comparison) -> Subject:
+    best, is_risk = comparison.best, comparison.measure == "risk"
+    return Subject(
+        comparison.study,
+        comparison.order,
+        (comparison.names(best) if is_risk else comparison.matching(best)[0]) * comparison.helps(best),
+        {"mean": "mttf", "median": "fractiles", "risk": "probability"}[comparison.measure],
+        comparison.time if is_risk else None,
+        measure_name(comparison),
+        comparison.value_unit,
+    )
+
+
+def answer(comparison: Comparison, sureness: str = "") -> Html:
     best = comparison.best
     measure = measure_name(comparison)
     before, after = (span(value_text(comparison, row), comparison.value_unit) for row in (0, best))
     if not comparison.helps(best):
         title = tag("h1", f"No design that was compared improves the {measure}")
-        return tag("header", title, tag("p", f"The {measure} is {before}."), _remarks(comparison))
+        return tag("header", title, tag("p", f"The {measure} is {before}."), sureness, _remarks(comparison))
 
     title = join(_design_name(comparison, best), " gains most")
     moves = "falls" if comparison.measure == "risk" else "rises"
@@ -37,6 +51,7 @@ def answer(comparison: Comparison) -> Html:
             "" if by_parts else match,
             class_="lead",
         ),
+        sureness,
         tag("div", *(tag("p", tag("strong", big), small) for big, small in tiles if big), class_="tiles"),
         _best_spares(comparison) if by_parts else "",
         _remarks(comparison),

@@ -35,7 +35,7 @@ def all_tables(comparison: Comparison, curves: Curves | None) -> Html:
         tables += [_fractiles(comparison), _survival_factors(comparison), _crossings(curves, comparison.unit)]
     tables.append(importance(comparison.importance, system, when(comparison), "probability of failure"))
     if len(system.names) > FEW_PARTS:
-        tables.append(_titled("Parts", "", parts(comparison), len(system.names)))
+        tables.append(titled("Parts", "", parts(comparison), len(system.names)))
     return join(*tables)
 
 
@@ -52,7 +52,7 @@ def when(comparison: Comparison) -> str:
     return f" at {moment(time, comparison.unit)}"
 
 
-def _titled(title: str, note: str, contents: str, rows: int) -> Html:
+def titled(title: str, note: str, contents: str, rows: int) -> Html:
     """A table under its heading. A short one is kept on one sheet of paper."""
     explained = tag("p", note, class_="note") if note else ""
     scrolling = tag("div", contents, class_="scroll")
@@ -117,7 +117,7 @@ def _designs(comparison: Comparison) -> Html:
         ) + _UNREACHABLE * bool(comparison.factors["factor"].isna().any())
         measure += ", and the factors that match it" + " (MREF)" * (comparison.measure == "mean")
     marked = [comparison.best] * comparison.helps(comparison.best)
-    return _titled(measure, note, table(header, rows, 2, over=over, marked=marked, grouped=1), len(rows))
+    return titled(measure, note, table(header, rows, 2, over=over, marked=marked, grouped=1), len(rows))
 
 
 def _fractiles(comparison: Comparison) -> Html:
@@ -128,7 +128,7 @@ def _fractiles(comparison: Comparison) -> Html:
     header = ["Improved", "Method", *(f"{study.levels[place]:.12g}" for place in chosen)]
     scaled = "" if study.fractile_scale == 1 else f", multiplied by {study.fractile_scale:g}"
     contents = table(header, rows, 2, over=("Survival level", len(chosen)), grouped=1)
-    return _titled(
+    return titled(
         heading("Fractiles", None if scaled else comparison.unit),
         f"The time at which survival falls to each level{scaled}.",
         contents,
@@ -149,7 +149,7 @@ def _survival_factors(comparison: Comparison) -> Html:
     note = "With this factor, the original system falls to the level at the same time as the design does. "
     note += _UNREACHABLE * bool(frame["factor"].isna().any())
     contents = table(header, rows, len(keys), over=("Survival level", len(chosen)), grouped=len(keys) - 1)
-    return _titled("Factors that match each level (SREF)", note, contents, len(rows))
+    return titled("Factors that match each level (SREF)", note, contents, len(rows))
 
 
 def _crossings(curves: Curves, unit: str | None) -> str:
@@ -165,7 +165,7 @@ def _crossings(curves: Curves, unit: str | None) -> str:
     ]
     contents = table(["Design", "Other design", heading("Time", unit), "Survival"], rows, 2)
     note = "Where the survival curves of the leading designs cross in their plot."
-    return _titled("Crossings", note, contents, len(rows)) if rows else ""
+    return titled("Crossings", note, contents, len(rows)) if rows else ""
 
 
 def importance(whole: pd.DataFrame, system: System, time: str, risk: str) -> Html:
@@ -179,4 +179,4 @@ def importance(whole: pd.DataFrame, system: System, time: str, risk: str) -> Htm
         + " Names in brackets fail together from a common cause." * bool(system.common_cause)
     )
     contents = table(["Component", *_MEASURES.values()], rows, 1)
-    return _titled(f"Importance{time}", note, contents, len(rows))
+    return titled(f"Importance{time}", note, contents, len(rows))

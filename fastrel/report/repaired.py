@@ -1,7 +1,6 @@
 """The report on a system with repaired parts, whose designs are ranked by availability."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -19,6 +18,7 @@ from fastrel.report import html_tables, sections
 from fastrel.report.answer import design_in_words
 from fastrel.report.comparison import SAME, changed, with_sets
 from fastrel.report.figures import plotted
+from fastrel.report.subject import Subject
 from fastrel.report.wording import METHOD_WORDS, multiplied_by, risk_change
 
 _MOST_DESIGNS, _MOST_REDUCED, _MOST_BARS, _MOST_CURVES, _MOST_EVENTS, _MOST_PARTS = 60, 6, 30, 3, 15, 40
@@ -48,7 +48,14 @@ class RepairedReport:
         )
         self._best = next((row for row in self._order[:1] if self._gains[row] > 1 + SAME), None)
 
-    def opening(self) -> Html:
+    def subject(self) -> Subject:
+        own = () if self._best is None else self._names(self._best)
+        sets = self._study.reduce if own and self._study.reduce else [own]
+        reduced = next((names for names in sets if set(names) == set(own)), sets[0])
+        order, measure = [row + 1 for row in self._order], f"unavailability {self._when}"
+        return Subject(self._study, order, reduced, "availability", self._time, measure, None)
+
+    def opening(self, sureness: str = "") -> Html:
         system = self._system
         down = system.unavailability()
         tiles = [(figure(down, 3), "unavailability")]
@@ -67,6 +74,7 @@ class RepairedReport:
             "header",
             tag("h1", f"The availability is {figure(system.availability())} in the long run"),
             tag("p", self._verdict(), class_="lead"),
+            sureness,
             tag("div", *(tag("p", tag("strong", big), small) for big, small in tiles), class_="tiles"),
             tag("p", self._assumptions(), class_="note"),
         )
@@ -77,10 +85,10 @@ class RepairedReport:
         parts = parts_tables(system.laws, system.common_cause, _MOST_PARTS, self._study.methods, self._unit)
         title = f"The system of {counted(len(system.names), 'component')}"
         return join(
-            _section("Unavailability over time", self._curves),
-            _section("What each design gains", self._ranking),
-            _section("How much better the parts must be", self._factors),
-            _section("Which components matter", self._importance),
+            sections.optional_section("Unavailability over time", self._curves),
+            sections.optional_section("What each design gains", self._ranking),
+            sections.optional_section("How much better the parts must be", self._factors),
+            sections.optional_section("Which components matter", self._importance),
             sections.section(title, sections.diagram(system, marked, False), parts),
         )
 
@@ -176,11 +184,3 @@ class RepairedReport:
             f"The share of the unavailability {self._when} that would go if the component were perfect.",
         )
         return [bars, html_tables.importance(whole, self._system, f" {self._when}", "unavailability")]
-
-
-def _section(title: str, contents: Callable[[], list[str]]) -> Html:
-    """A section, or the reason why it cannot be had: the rest of the page holds without it."""
-    try:
-        return sections.section(title, *contents())
-    except ModelError as error:
-        return sections.section(title, tag("p", f"This is left out: {error}.", class_="note"))

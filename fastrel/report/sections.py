@@ -1,12 +1,13 @@
 """What follows the answer: the diagram and the plots, then the tables."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from fastrel import plot
+from fastrel import ModelError, plot
 from fastrel.display.diagram import block_diagram
 from fastrel.display.markup import Html, join, tag
 from fastrel.display.svg import svg
@@ -61,6 +62,14 @@ def settled(system: System) -> Html:
 
 def section(title: str, *contents: str) -> Html:
     return tag("section", tag("h2", title), *contents)
+
+
+def optional_section(title: str, contents: Callable[[], list[str]]) -> Html:
+    """A section, or the reason why it cannot be had: the rest of the page holds without it."""
+    try:
+        return section(title, *contents())
+    except ModelError as error:
+        return section(title, tag("p", f"This is left out: {error}.", class_="note"))
 
 
 def _diagram(comparison: Comparison, is_tree: bool) -> Html:
