@@ -9,7 +9,8 @@ from fastrel.equivalence.sets import Names
 from fastrel.uncertainty import Spread
 from fastrel.uncertainty.sampling import power_of_two
 
-_WORK = 3e10  # for the comparison of designs; and again for their factors, and for the sensitivity
+_WORK = 1.5e10  # for the comparison of designs, and again for their factors
+_SENSITIVITY_WORK = 3e10
 _POINTS = {"mttf": 500, "fractiles": 100, "probability": 10, "availability": 10}  # evaluations in one value
 _FACTOR = 4  # values' worth of work
 _PER_NUMBER = 150  # to put one drawn number into its law
@@ -49,7 +50,7 @@ class Budget:
     def sensitivity_draws(self) -> int:
         """For the Sobol' indices of one value; 0 if too few can be had."""
         n = power_of_two(self._n)
-        while n * (self.sources + 2) * self._value > _WORK:
+        while n * (self.sources + 2) * self._value > _SENSITIVITY_WORK:
             if (n := n // 2) < _LEAST_DRAWS:
                 return 0
         return n

@@ -10,7 +10,6 @@ import pandas as pd
 from fastrel import ModelError, plot
 from fastrel.display.markup import Html, join, listed, table, tag
 from fastrel.display.text import change, counted, figure, heading, shortened, span
-from fastrel.equivalence import Study
 from fastrel.equivalence.methods import distinct_labels
 from fastrel.equivalence.sets import Names, set_label
 from fastrel.io.tables.rounding import significant, supported_digits
@@ -33,7 +32,7 @@ from fastrel.uncertainty.summary import chances, summary
 _SHARE = 0.9
 _HEADER = ["5%", "Median", "95%"]
 _FACTORS = {"mttf": "mref", "fractiles": "sref", "availability": "aref"}
-_MOST_BARS, _MOST_INDICES, _MOST_PARAMETERS = 12, 12, 40
+_MOST_BARS, _MOST_INDICES, _MOST_ROWS, _MOST_PARAMETERS = 12, 12, 20, 40
 
 
 class Intervals:
@@ -68,7 +67,7 @@ class Intervals:
 
     def _of(self, sets: list[Names], methods: list[int]) -> Spread:
         """The same draws for those sets and methods, matched by the one reduced set of the answer."""
-        study = self._subject.study
+        study = self._spread._study  # whose system, unlike the subject's, is sure to hold the uncertainty
         labels = distinct_labels(study.methods)
         changes: dict[str, Any] = {"levels": (0.5,)} if self._subject.table == "fractiles" else {}
         narrowed = study._with(
@@ -97,17 +96,14 @@ class Intervals:
     def opening(self) -> Html:
         values, subject = self._cells(self._values), self._subject
 
-        def between(row: int) -> str:
+        def ends(row: int) -> str:
             low, _, high = values[row]
-            if "–" in (low, high):
-                return "not computable in some draws"
-            return span(low if low == high else f"between {low} and {high}", subject.unit)
+            return "not computable" if "–" in (low, high) else span(_from_to(low, high), subject.unit)
 
-        words = [f"In 90% of {self._spread.n:,} draws of the uncertain parameters, the {subject.measure} is "]
-        words += [
-            between(0),
-            f" as it is, and {between(self._best)} with this design" * bool(self._best),
-            ". ",
+        words = [
+            f"Over {self._spread.n:,} draws of the uncertain parameters, the 90% interval of the "
+            f"{subject.measure} is {ends(0)}",
+            f" as it is, and {ends(self._best)} with this design. " if self._best else ". ",
         ]
         if self._factors is not None:
             words.append(self._matching(self._factors.iloc[[self._best_factor]]))
@@ -131,11 +127,8 @@ class Intervals:
         lack = f"no factor matches it in {percent(1 - reachable)} of the draws. "
         if not (low or high):
             return lack.capitalize()
-        if low and high:
-            size = low if low == high else f"between {low} and {high}"
-        else:
-            size = f"between unreachable and {high}" if high else f"between {low} and unreachable"
-        return f"The matching factor is {size}" + (f"; {lack}" if reachable < 1 else ". ")
+        size = _from_to(low or "unreachable", high or "unreachable")
+        return f"That of the matching factor is {size}" + (f"; {lack}" if reachable < 1 else ". ")
 
     def body(self) -> Html:
         return join(
@@ -206,16 +199,19 @@ class Intervals:
         shares = ["–" if math.isnan(chance) else percent(chance) for chance in self._chances]
         columns = zip(self._labels(self._values), self._cells(self._values), shares, strict=True)
         rows = [[*labels, *cells, share] for labels, cells, share in columns]
-        marked = [self._best] * bool(self._best)
+        winners = np.argsort(-self._chances, kind="stable")[:_MOST_ROWS].tolist()
+        shown = sorted({0, self._best, *winners})
+        cut = f" These are the {len(shown) - 1} that are best most often." * (len(shown) < len(rows))
+        rows, marked = [rows[row] for row in shown], [shown.index(self._best)] * bool(self._best)
         contents = table(["Improved", "Method", *_HEADER, "Best in"], rows, 2, marked=marked, grouped=1)
         title = heading(self._subject.measure.capitalize(), self._subject.unit)
         note = "The last column is the share of the draws in which the design is best. Ties share a draw."
-        return titled(f"{title}, with intervals", note, contents, len(rows))
+        return titled(f"{title}, with intervals", note + cut, contents, len(rows))
 
     def _factor_table(self) -> list[str]:
         if (frame := self._factors) is None:
             return []
-        study: Study = self._subject.study
+        study = self._subject.study
         shares = ["–" if math.isnan(share) else percent(share) for share in frame["reachable"]]
         columns = zip(self._labels(frame), self._cells(frame), shares, strict=True)
         rows = [[*labels, *cells, share] for labels, cells, share in columns]
@@ -269,8 +265,10 @@ class Intervals:
         cut = f"These are the first {len(shown)} of {len(inputs.found):,}. " * (
             len(shown) < len(inputs.found)
         )
-        note = (
-            f"{cut}They come from {counted(self._budget.sources, 'independent source')}. All else is certain."
-        )
+        note = f"{cut}The draws come from {counted(self._budget.sources, 'independent source')}. All else is certain."
         contents = table(["Parameter", "Drawn from", *_HEADER], rows, 2)
         return [tag("p", note, class_="note"), tag("div", contents, class_="scroll")]
+
+
+def _from_to(low: str, high: str) -> str:
+    return low if low == high else f"{low} to {high}"
