@@ -99,7 +99,7 @@ class Intervals(Contents):
         frames = [self._spread.chance_best(time) for time in times or [None]]
         for time, frame in zip(times, frames, strict=True) if len(frames) > 1 else ():
             frame.insert(2, "time", time)
-        title = f"How often each design has the best {self._measure(times)[1]}; {self._source}"
+        title = f"How often each design is best, by its {self._measure(times)[1]}; {self._source}"
         return Table("chance_best", title, pd.concat(frames, ignore_index=True))
 
     def _for_reading(self, table: Table) -> pd.DataFrame:

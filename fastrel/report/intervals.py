@@ -44,9 +44,10 @@ class Intervals:
         whole, width = subject.study, len(subject.study.methods)
         designs = [(whole.improve[(row - 1) // width], (row - 1) % width) for row in subject.order]
         sets = self._budget.sets(whole, list(dict.fromkeys(names for names, _ in designs)))
-        self._compared = self._of(sets, sorted({method for _, method in designs}))
-        self._leader = self._of(sets[:1], [method for _, method in designs[:1]]) if subject.reduced else None
-        self._best = sorted({method for _, method in designs}).index(designs[0][1]) + 1 if self._leader else 0
+        methods = sorted({method for _, method in designs})  # without those that cannot be computed
+        self._compared = self._of(sets, methods)
+        self._leader = self._of(sets[:1], [designs[0][1]]) if subject.reduced else None
+        self._best = 1 + methods.index(designs[0][1]) if self._leader else 0  # its row among the compared
 
         # What one spread is asked is solved in one pass, so that each convolution is made once in a draw.
         self._factors: pd.DataFrame | None = None
@@ -128,7 +129,8 @@ class Intervals:
         if not (low or high):
             return lack.capitalize()
         size = _from_to(low or "unreachable", high or "unreachable")
-        return f"That of the matching factor is {size}" + (f"; {lack}" if reachable < 1 else ". ")
+        verb = "is" if low and high else "runs from"
+        return f"That of the matching factor {verb} {size}" + (f"; {lack}" if reachable < 1 else ". ")
 
     def body(self) -> Html:
         return join(
@@ -249,8 +251,7 @@ class Intervals:
         )
         if n < self._spread.n:
             caption += f" Each of the {count:,} parameters needs its own run, so these rest on {n:,} draws."
-        found = found.drop(columns=list(found.columns[: list(found).index("parameter")]))
-        draw = partial(draw_indices, found, "the variance", _MOST_INDICES)
+        draw = partial(draw_indices, found.loc[:, "parameter":], "the variance", _MOST_INDICES)
         return [plotted(draw, index_inches(min(count, _MOST_INDICES)), caption)]
 
     def _parameters(self) -> list[str]:
@@ -265,7 +266,8 @@ class Intervals:
         cut = f"These are the first {len(shown)} of {len(inputs.found):,}. " * (
             len(shown) < len(inputs.found)
         )
-        note = f"{cut}The draws come from {counted(self._budget.sources, 'independent source')}. All else is certain."
+        sources = counted(self._budget.sources, "independent source")
+        note = f"{cut}The draws come from {sources}. All else is taken as certain."
         contents = table(["Parameter", "Drawn from", *_HEADER], rows, 2)
         return [tag("p", note, class_="note"), tag("div", contents, class_="scroll")]
 
