@@ -62,7 +62,8 @@ def wide(table: "pd.DataFrame", values: str | None = None) -> "pd.DataFrame":
     if not isinstance(table, pd.DataFrame):
         raise ModelError(f"wide takes a table such as study.mref(), not {table!r:.60}")
     present = [str(column) for column in table.columns]
-    mains = ("median", "chance", "factor", "survival", "availability", "time", "mttf")
+    fractile = ["time"] * ("level" in present)  # elsewhere a time is a key
+    mains = ("factor", "survival", "availability", *fractile, "mttf", "median", "chance", "time")
     main = next((column for column in mains if column in present), None)
     if main is None or not {"improved", "method"} <= set(present) or "other_method" in present:
         raise ModelError(
@@ -73,10 +74,8 @@ def wide(table: "pd.DataFrame", values: str | None = None) -> "pd.DataFrame":
     by_time = main in ("median", "survival") or "availability" in present
     keys = ("scenario", "level", "reduced", *(["time"] if by_time else []))
     down, across = [key for key in keys if key in present], ["improved", "method"]
-    is_single = main in ("median", "chance", "availability") and not {"level", "reduced", "time"} & set(
-        present
-    )
-    if main == "mttf" or is_single:
+    has_rows = bool({"level", "reduced", "time"} & set(present))
+    if main == "mttf" or (main in ("availability", "median", "chance") and not has_rows):
         down, across = [*down, "improved"], ["method"]
     elif not down:
         raise ModelError("wide needs the table's level, time or reduced column")

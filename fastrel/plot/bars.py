@@ -61,10 +61,8 @@ def gain(
     """
     most, share, note = check_top(top), share_of(study, interval), ""
     if is_spread(study):
-        note, study = (
-            meaning(study, share),
-            study.mttf(interval=share, values="gain").rename(columns={"median": "gain"}),
-        )
+        note = meaning(study, share)
+        study = study.mttf(interval=share, values="gain").rename(columns={"median": "gain"})
     table = study_table(study, Study.mttf, ["improved", "method"], "gain")
     return draw_gains(table, "MTTF as a multiple of the original’s", change, most, ax, note)
 

@@ -76,11 +76,12 @@ def factors(
     for (_, rows), label, look in zip(drawn, labels, looks, strict=True):
         levels, values = rows.sort_values("level")[["level", "factor"]].to_numpy(float).T
         lines += ax.plot(levels, values, label=label, markevery=max(1, len(levels) // 12), **look)
-    ends = [[rows.sort_values("level")[end].to_numpy() for _, rows in drawn] for end in ENDS if end in table]
+    banded = ENDS if "reachable" in table else []
+    ends = [[rows.sort_values("level")[end].to_numpy() for _, rows in drawn] for end in banded]
     values = np.concatenate([line.get_ydata() for line in lines] + [each for end in ends for each in end])
     ax.set_ylim(0, 1.04 * values[np.isfinite(values)].max(initial=1))
     ax.set_xlim(0, 1)
-    if "reachable" in table:
+    if banded:
         lines += shade(ax, lines, Bands(ends, note))
     ax.axhline(1, color="#888888", linewidth=0.8, zorder=1)
     parts = "the improved parts" if paired else "the reduced parts" if len(reduced) > 1 else reduced.pop()

@@ -149,8 +149,8 @@ class Intervals:
         )
         if (count := self._compared._study._count) < (whole := self._spread._study._count):
             note += (
-                f" Only the {count - 1:,} leading designs of {whole - 1:,} were drawn; one of the others may "
-                "be the best in some draws."
+                f" The draws cover {counted(count - 1, 'leading design')} of {whole - 1:,}; one of the "
+                "others may be the best in some of them."
             )
         return [tag("p", note), *self._bands(), *self._whiskers(), self._designs(), *self._factor_table()]
 

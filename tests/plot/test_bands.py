@@ -84,7 +84,7 @@ def test_an_infinite_gain_is_an_arrow(ax):
 
 def test_an_unreachable_end_is_open(ax):
     # Hot a has the mean 2/(a + 1) - 1/(2a + 1). A perfect b gives 1/a, which is less once a > 1 + √2.
-    study = fr.Study(SERIES, improve=["a"], methods=fr.Hot(), reduce=["b"], levels=[0.01, 0.5])
+    study = fr.Study(SERIES, improve=["a"], methods=fr.Hot(), reduce=["b"], levels=[0.01, 0.3])
     spread = spread_of(study, {"a.rate": stats.uniform(0.25 + math.sqrt(2), 1)})
     plot.factors(spread.mref(), ax=ax)
     assert marks(ax, "<") == [[0, 0]] and len(marks(ax, "|")) == 1
@@ -94,8 +94,8 @@ def test_an_unreachable_end_is_open(ax):
     plot.factors(spread, ax=ax)
     assert table["low"].isna().tolist() == [False, True]
     assert_allclose(band(ax, 0, 0.01), table.loc[0, ["low", "high"]].tolist())
-    assert_allclose(band(ax, 0, 0.5), [0, table["high"][1]])
-    assert marks(ax, "v") == [[0.5, 0]] and legend(ax)[-1].startswith("open end")
+    assert_allclose(band(ax, 0, 0.3), [0, table["high"][1]])
+    assert marks(ax, "v") == [[0.3, 0]] and legend(ax)[-1].startswith("open end")
 
 
 def test_a_band_is_open_above_and_absent_where_all_is_unreachable(ax):
@@ -157,5 +157,6 @@ def test_wide_shows_the_median_unless_told():
     assert fr.wide(spread.mttf(), "high").loc["a", "cold"] == pytest.approx(2 / 1.05, rel=0.01)
     assert fr.wide(spread.mref()).loc["a", ("a", "cold")] == pytest.approx(0.5)
     assert fr.wide(spread.survival([1, 2])).loc[2, ("", "original")] == pytest.approx(math.exp(-3), rel=0.01)
+    assert fr.wide(ONE.mttf().assign(median=0)).loc["a", "cold"] == pytest.approx(2)
     assert fr.wide(spread.sref()).shape == (9, 2)
     assert fr.wide(spread.chance_best()).loc["a", "cold"] == 1

@@ -80,5 +80,5 @@ def test_a_costly_model_gets_less_and_the_page_says_so(monkeypatch, draws, said)
     monkeypatch.setattr(budget, "_WORK", 0)
     monkeypatch.setattr(budget, "_SENSITIVITY_WORK", draws * 5 * each)
     whole = shown(study, rates).texts("main")[0]
-    assert "best of the 2 leading designs" in whole and "Only the 2 leading designs of 3" in whole
+    assert "best of the 2 leading designs" in whole and "cover 2 leading designs of 3" in whole
     assert "The other designs’ would take long" in whole and said in whole
