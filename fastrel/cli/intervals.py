@@ -13,7 +13,6 @@ from fastrel.display.text import moment
 from fastrel.equivalence import Study
 from fastrel.io.tables import Table, number
 from fastrel.io.tables.rounding import rounded
-from fastrel.plot.bands import with_study
 
 
 class Intervals(Contents):
@@ -24,7 +23,7 @@ class Intervals(Contents):
     ) -> None:
         super().__init__(study, times, from_fault_tree)
         self._spread = spread_of(study, draws, seed)
-        self._alone = with_study(self._spread, study._with(improve=(), methods=()))
+        self._alone = self._spread._of(study._with(improve=(), methods=()))
         self._source = f"{draws:,} draws, seed {seed}"
 
     def tables(self, names: Sequence[str] | None, for_people: bool) -> list[Table]:

@@ -56,15 +56,6 @@ def percent(share: float) -> str:
     return "under 1%" if 0 < share < 0.01 else "over 99%" if 0.99 < share < 1 else f"{share:.0%}"
 
 
-def with_study(spread: "Spread", study: Study, n: int | None = None) -> "Spread":
-    """The same draws, or the first `n`, for some of the designs, so that the others cost nothing."""
-    from fastrel.uncertainty.inputs import Inputs
-    from fastrel.uncertainty.spread import spread_of
-
-    solver, inputs = spread._solver, Inputs(study, spread._inputs.found)
-    return spread_of(inputs, n or spread.n, spread._seed, solver._workers, solver._executor)
-
-
 def curve_bands(
     spread: "Spread", designs: Sequence[Sequence[Any]], quantity: str, times: Array, share: float
 ) -> Bands:
@@ -84,7 +75,7 @@ def curve_bands(
     step, found = max(1, _NUMBERS_AT_ONCE // (2 * spread.n)), list[Array]()
     for improved, method, *_ in designs[1:] or designs:
         study = narrowed(spread._study, improved, method, None, None)
-        one = spread if study._count == spread._study._count else with_study(spread, study)
+        one = spread if study._count == spread._study._count else spread._of(study)
         both = np.concatenate([ends(one, times[i : i + step]) for i in range(0, len(times), step)], axis=2)
         found.append(both[:, bool(found) :])
     return Bands(np.concatenate(found, axis=1), meaning(spread, share))

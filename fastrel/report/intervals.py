@@ -15,7 +15,7 @@ from fastrel.equivalence.sets import Names, set_label
 from fastrel.io.tables.rounding import significant, supported_digits
 from fastrel.lifetimes.derived import is_constant
 from fastrel.lifetimes.uncertain.marks import origins
-from fastrel.plot.bands import ENDS, POINTS, curve_bands, meaning, percent, with_study
+from fastrel.plot.bands import ENDS, POINTS, curve_bands, meaning, percent
 from fastrel.plot.bars import bar_inches, draw_gains
 from fastrel.plot.curves import curves_of, draw_curves
 from fastrel.plot.sawtooth import draw_unavailability, study_designs
@@ -79,7 +79,7 @@ class Intervals:
             _layout={"methods": [labels[each] for each in methods]},
             **changes,
         )
-        return with_study(self._spread, narrowed)
+        return self._spread._of(narrowed)
 
     def _cells(self, frame: pd.DataFrame, missing: str = "–") -> list[list[str]]:
         """The low, median and high of each row."""
@@ -241,7 +241,7 @@ class Intervals:
         leader = self._leader if low == high else None
         study = (leader or self._of([], []))._study
         chosen = {"method": study._labels()[1, -1]}
-        found = with_study(self._spread, study, n).sensitivity(subject.table, subject.time, **chosen)
+        found = self._spread._of(study, n).sensitivity(subject.table, subject.time, **chosen)
         which = "best design" if leader else "original system"
         caption = (
             f"Sobol’ indices of the {subject.measure} of the {which}. "

@@ -19,7 +19,7 @@ from fastrel.structure.names import name_set
 from fastrel.uncertainty.summary import unit_of
 
 _NOISE = 1e-8  # relative, or absolute for a factor: a result that varies by less has no variance but rounding
-_GROUPS = 8  # of draws, whose own indices show the error of those of all the draws
+_GROUPS = 8
 
 
 def indices(passes: Iterator[list[Array]], wanted: NDArray[np.bool_], are_factors: bool) -> Columns:
@@ -43,11 +43,7 @@ def indices(passes: Iterator[list[Array]], wanted: NDArray[np.bool_], are_factor
         found = []
         for results in passes:
             is_finite &= np.isfinite(mixed := chosen(results) / unit).all(axis=1)
-            groups = min(_GROUPS, a.shape[1])
-            by_group = _shares(*(x.reshape(len(x) * groups, -1) for x in (a, b, mixed))).reshape(
-                2, -1, groups
-            )
-            found.append([*_shares(a, b, mixed), *by_group.std(axis=2, ddof=1) / math.sqrt(groups)])
+            found.append([*_shares(a, b, mixed), *_errors(a, b, mixed)])
     if not is_finite.all():
         warn_inaccurate(
             f"{np.sum(~is_finite):,} of {len(a):,} results have no Sobol' indices: they have no variance, "
@@ -61,6 +57,20 @@ def _shares(a: Array, b: Array, mixed: Array) -> Array:
     """The first-order and total index of one source. SciPy needs two or more, so it gets this twice."""
     found = sobol_indices(func={"f_A": a, "f_B": b, "f_AB": np.array([mixed, mixed])}, n=a.shape[1])
     return np.reshape([found.first_order, found.total_order], (2, -1, 2))[..., 0]
+
+
+def _errors(a: Array, b: Array, mixed: Array) -> Array:
+    """Those of `_shares`, by leaving out a group of draws at a time: one draw may hold most of a variance."""
+    groups = min(_GROUPS, a.shape[1])
+    samples = [x.reshape(len(x) * groups, a.shape[1] // groups) for x in (a, b, mixed)]
+    variances = np.var(samples[:2], axis=(0, 2)).reshape(-1, groups)
+    parts = _shares(*samples).reshape(2, -1, groups) * variances
+    others = 1 - np.eye(groups)
+    without = (parts[..., np.newaxis] * others).sum(axis=2) / (variances[..., np.newaxis] * others).sum(
+        axis=1
+    )
+    errors: Array = without.std(axis=2) * math.sqrt(groups - 1)
+    return errors
 
 
 def narrowed(study: Study, improved: Any, method: Any, reduced: Any, at: Any) -> Study:

@@ -118,7 +118,7 @@ class Solver:
     """Where and how the draws of some `inputs` are solved."""
 
     def __init__(self, inputs: Inputs, workers: int | None, executor: Any) -> None:
-        self._inputs, self._workers, self._executor = inputs, workers, executor
+        self._inputs, self.place = inputs, (workers, executor)
 
     def passes(
         self,
@@ -136,11 +136,7 @@ class Solver:
             )
         size = min(max(n // (_PIECES * min(template.study._count, 8)), 1), _MOST_IN_PIECE)
         stream = outcomes(
-            _Plan(template, questions),
-            _pieces(batches, size),
-            count * -(-n // size),
-            self._workers,
-            self._executor,
+            _Plan(template, questions), _pieces(batches, size), count * -(-n // size), *self.place
         )
         doubts, refusals = dict[str, None](), dict[str, None]()
         with closing(stream), progress(count * n) as advance:

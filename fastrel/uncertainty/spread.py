@@ -470,6 +470,10 @@ class Spread:
         named = {name: plane.T.flatten() for name, plane in zip(kept_columns(table), values, strict=True)}
         return frame({"draw": np.arange(self._n).repeat(question.rows), **keys, **named})
 
+    def _of(self, study: Study, n: int | None = None) -> "Spread":
+        """The same draws, or the first `n`, for some of the designs, so that the others cost nothing."""
+        return spread_of(study, self._inputs.found, n or self._n, self._seed, *self._solver.place)
+
     def _parameters(self) -> "pd.DataFrame":
         found = dict(self._inputs.found)
         if self._n * len(found) > MAX_DRAWN_RESULTS:

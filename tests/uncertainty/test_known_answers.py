@@ -94,6 +94,17 @@ def test_sobol_indices_of_a_product():
         assert (table[f"{column}_error"] < 0.01).all()
 
 
+def test_the_errors_of_indices_allow_for_a_heavy_tail():
+    """Early on, the probability is the sum of the rates, whose variances are as 4 to 1."""
+    system = fr.System(fr.series("a", "b"), fr.Exponential(rate=1))
+    rates = {"a.rate": stats.lognorm(1.4), "b.rate": stats.lognorm(1.4, scale=0.5)}
+    misses = []
+    for seed in range(40):
+        table = fr.propagate(system, rates, 1024, seed, workers=1).sensitivity("probability", 1e-12)
+        misses += list(abs(table.first_order - [0.8, 0.2]) / table.first_order_error)
+    assert 0.3 < np.median(misses) < 1 and max(misses) < 4
+
+
 def test_infinite_draws_stay_infinite():
     shape = stats.uniform(0.8, 2)
     spread = fr.propagate(
