@@ -10,7 +10,6 @@ import numpy as np
 
 from fastrel._errors import ModelError
 from fastrel._extras import loaded
-from fastrel.equivalence import Study
 from fastrel.equivalence.tables import Array
 
 if TYPE_CHECKING:
