@@ -94,7 +94,13 @@ class _Drawn(Study):
     def _improved_laws(self, row: int) -> dict[str, Lifetime]:
         if (laws := self._laws[row]) is None:
             return super()._improved_laws(row)
-        return {name: self._draw(law) for name, law in laws.items()}
+        drawn = {}
+        for name, law in laws.items():
+            try:
+                drawn[name] = self._draw(law)
+            except ModelError as error:
+                raise ModelError(f"component {name!r}: {error}") from None
+        return drawn
 
     def _refuse(self, message: str) -> None:
         self._refusals.append(message)

@@ -20,10 +20,8 @@ class Column(Variate):
 class Parameters:
     """The `columns`, checked against `system`. `place` says where a column stands, for a message."""
 
-    def __init__(
-        self, system: System, columns: Iterable[Any], place: Callable[[Any], str], noun: str = "column"
-    ) -> None:
-        self._system, self._columns, self._noun = system, tuple(columns), noun
+    def __init__(self, system: System, columns: Iterable[Any], place: Callable[[Any], str]) -> None:
+        self._system, self._columns = system, tuple(columns)
         self._positions: dict[Address, int] = {}  # in a row
         paths = Paths(system)
         for position, column in enumerate(self._columns):
@@ -47,8 +45,8 @@ class Parameters:
         if address in self._positions:
             other = self._columns[self._positions[address]]
             if other == self._columns[position]:
-                raise ModelError(f"this {self._noun} is given twice")
-            raise ModelError(f"{described(address)} is set both here and by the {self._noun} {other!r:.80}")
+                raise ModelError("this column is given twice")
+            raise ModelError(f"{described(address)} is set both here and by the column {other!r:.80}")
         *holder, last = address
         law = lifetime_at(self._system, address[:-1])
         if law._takes_one and any(
@@ -70,5 +68,5 @@ class Parameters:
                 if varied and steady and group._law is None:
                     raise ModelError(
                         f"{place(column_of[varied[0]])}: {varied[0]!r} shares a common cause, and so a law, "
-                        f"with {steady[0]!r}; give every member of the group the same {self._noun}s"
+                        f"with {steady[0]!r}; give every member of the group the same columns"
                     )

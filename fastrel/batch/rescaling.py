@@ -1,4 +1,7 @@
-"""Spares the convolution of a standby group in each draw, where a draw only changes the pace of its clock."""
+"""Spares the convolution of a standby group in each draw.
+
+That can be done where a draw only changes the pace of its clock, or its units are constant probabilities.
+"""
 
 from collections.abc import Mapping
 
@@ -7,6 +10,7 @@ import numpy as np
 from fastrel.lifetimes import (
     Duplicated,
     Exponential,
+    Fixed,
     FormulaLaw,
     InSeries,
     Law,
@@ -21,8 +25,14 @@ from fastrel.lifetimes.uncertain.variates import Operation, Variate
 
 
 def rescaled(survey: Survey, life: Lifetime) -> Lifetime:
-    """`life`; or if it is such a group, the group at its usual values, on a clock of uncertain pace."""
-    if not isinstance(life, Standby) or (pace := _pace(survey, life)) is None:
+    """`life`; or if it is such a group, another lifetime that is the same in every draw."""
+    if not isinstance(life, Standby):
+        return life
+    first, *spares = life.units
+    is_plain = (life.switch, life.dormant, life.active, life._uncertain) == (1, None, 1, None)
+    if is_plain and isinstance(first, Fixed) and isinstance(first._uncertain, Mapping):
+        return Duplicated(first, len(spares)) if all(unit is first for unit in spares) else life
+    if (pace := _pace(survey, life)) is None:
         return life
     usual = object.__new__(Standby)  # it shares the convolution, and has forgotten the marks
     usual._set(**{**vars(life), "units": tuple(map(survey.without_marks, life.units))})

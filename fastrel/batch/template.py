@@ -84,7 +84,7 @@ class _Marked(ImprovedLaws):
         key = method, survey.variates(method), law, survey.variates(law)
         if key not in self._known:
             is_drawn, part = key[1] or key[3], as_repaired_part(law)
-            with probing() if is_drawn and not self._rescale else nullcontext():  # its doubts are of no draw
+            with probing() if is_drawn else nullcontext():  # its doubts are of no draw
                 improved = method._improve(name, law)
             # What becomes of a repaired group depends on whether some of its arguments are equal.
             if isinstance(part, Repairable) and (part.units > 1 or part.standby != "hot") and is_drawn:

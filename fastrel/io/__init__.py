@@ -64,10 +64,10 @@ def save(x: "Study | System", path: str | os.PathLike[str]) -> None:
         For the ending of another format, such as .csv, .xlsx, .xml or .yaml; and for another library's model
         that has no native law.
 
-    Warns
+    Notes
     -----
-    ModelWarning
-        If the model has some uncertainty that a file cannot hold.
+    The model's uncertainty is saved too. Of the few kinds that no file can hold, the file has a record, so
+    that `propagate` refuses them; the logger "fastrel" names them.
 
     Examples
     --------

@@ -19,6 +19,7 @@ from fastrel.lifetimes import Fixed, FormulaLaw, Law, Lifetime, Mixture, Reduced
 from fastrel.lifetimes.derived import InSeries, is_constant, one_part
 from fastrel.lifetimes.repair import Repairable, as_repaired_part
 from fastrel.lifetimes.uncertain.marks import Key, Marks, Remade, remade, step
+from fastrel.lifetimes.uncertain.variates import Variate
 from fastrel.structure.names import Names, in_order, name_set
 
 Array = np.ndarray[Any, np.dtype[np.float64]]
@@ -153,12 +154,20 @@ class CommonCause:
         """That of an event that fails `size` members. It is as uncertain as `law` and the factors are."""
         share, marks = self._shares.get(size, 0.0), law._uncertain
         event = self._share_of(law, share)
-        is_new_number = marks is not None and isinstance(event, Fixed) and event is not law
-        if self._uncertain is None and not is_new_number:
+        if self._uncertain is None and (marks is None or not isinstance(event, Fixed) or event is law):
             return event
-        if self._uncertain is None and isinstance(marks, Mapping) and share > 0:
-            whole = marks["unreliability"] if "unreliability" in marks else 1 - marks["reliability"]
-            return remade(event, {"unreliability": share * whole})
+        own = self._uncertain or {self._model: self._factors}
+        # A factor that is usually 0 or 1 hides the events that its draws make.
+        is_whole = self._uncertain is None or {0, 1}.isdisjoint(self._factors)
+        if is_whole and 0 < share < 1 and not law._handle.repaired and isinstance(own, Mapping):
+            factors = own[self._model] if isinstance(own[self._model], tuple) else (own[self._model],)
+            drawn = _shares(self._model, factors, len(self._names))[size]
+            if not isinstance(event, Fixed):
+                is_split = isinstance(event, Mixture)
+                return remade(event, {"weights": (drawn, 1 - drawn)} if is_split else {"factor": drawn})
+            if isinstance(marks := marks or law._arguments(), Mapping):
+                whole = marks["unreliability"] if "unreliability" in marks else 1 - marks["reliability"]
+                return remade(event, {"unreliability": drawn * whole})
         return event._marked(Remade(CommonCause._event_law, {"common_cause": self, "of": law, "size": size}))
 
     def _share_of_repaired(self, law: Lifetime, share: float) -> Lifetime:
@@ -259,8 +268,11 @@ def _factors(model: str, given: Any) -> tuple[float, ...]:
     return factors
 
 
-def _shares(model: str, factors: tuple[float, ...], n: int) -> dict[int, float]:
-    """The share of each event that fails k given members, by k; impossible shared events are left out."""
+def _shares(model: str, factors: tuple[Any, ...], n: int) -> dict[int, float]:
+    """The share of each event that fails k given members, by k; impossible shared events are left out.
+
+    Factors that are variates give variates.
+    """
     if model == "beta":
         return {1: 1 - factors[0]} | ({n: factors[0]} if factors[0] else {})
     most = n - 1 if model == "mgl" else n
@@ -269,7 +281,8 @@ def _shares(model: str, factors: tuple[float, ...], n: int) -> dict[int, float]:
     if model == "mgl":
         weights = [math.prod(factors[:k]) * (1 - stop) for k, stop in enumerate((*factors, 0.0))]
     elif model == "alpha":
-        failures = math.fsum(k * factor for k, factor in enumerate(factors, 1))
+        add: Any = sum if any(isinstance(factor, Variate) for factor in factors) else math.fsum
+        failures = add(k * factor for k, factor in enumerate(factors, 1))
         weights = [k * factor / failures for k, factor in enumerate(factors, 1)]
     else:
         weights = list(factors)

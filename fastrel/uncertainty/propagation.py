@@ -11,8 +11,8 @@ from fastrel._errors import ModelError
 from fastrel._extras import loaded
 from fastrel._limits import MAX_DRAWS
 from fastrel.batch.dispatch import check_executor
-from fastrel.batch.parameters import Parameters
 from fastrel.equivalence import Study
+from fastrel.io.model.uncertain.places import Place, Places
 from fastrel.lifetimes.uncertain.marks import Found
 from fastrel.lifetimes.uncertain.variates import FromScipy, Variate
 from fastrel.system import System
@@ -95,17 +95,22 @@ def _stated(model: Study | System, uncertain: Any) -> tuple[Study | System, Foun
         raise ModelError(
             f"uncertain must be a mapping such as {{'pump.scale': {_EXAMPLE}}}, not {uncertain!r:.60}"
         )
+    plain = (model if isinstance(model, Study) else Study(model))._without_marks()
+    places, marks = Places(plain.system, plain.methods), dict[Place, Variate]()
     found: list[tuple[str, Variate]] = []
     for key, distribution in uncertain.items():
         paths = key if isinstance(key, tuple) else (key,)
         if not paths or not all(isinstance(path, str) for path in paths):
             raise ModelError(f"uncertain takes 'component.parameter', or a tuple of them, not {key!r:.60}")
         source = FromScipy(_checked(f"uncertain[{key!r:.80}]", distribution))
-        found += [(path, source) for path in paths]
-    plain = (model if isinstance(model, Study) else Study(model))._without_marks()
-    parameters = Parameters(plain.system, [path for path, _ in found], "uncertain {!r:.80}".format, "key")
-    system = parameters.system([variate for _, variate in found])
-    return plain._with_system(system) if isinstance(model, Study) else system, tuple(found)
+        for path in paths:
+            try:
+                marks |= dict.fromkeys(places.take(path), source)
+            except ModelError as error:
+                raise ModelError(f"uncertain {path!r:.80}: {error}") from None
+            found.append((path, source))
+    system, methods = places.with_values(marks)
+    return plain._with(system=system, methods=methods) if isinstance(model, Study) else system, tuple(found)
 
 
 def _checked(place: str, distribution: Any) -> Any:

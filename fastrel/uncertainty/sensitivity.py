@@ -20,6 +20,8 @@ from fastrel.uncertainty.summary import unit_of
 
 _NOISE = 1e-8  # relative, or absolute for a factor: a result that varies by less has no variance but rounding
 _GROUPS = 8
+# An index is doubted if its error is this large, and also this many times what n draws of a mild result give.
+_LARGE_ERROR, _HEAVY_TAIL = 0.1, 5
 
 
 def indices(passes: Iterator[list[Array]], wanted: NDArray[np.bool_], are_factors: bool) -> Columns:
@@ -50,6 +52,11 @@ def indices(passes: Iterator[list[Array]], wanted: NDArray[np.bool_], are_factor
             "since some draws are infinite, unreachable or cannot be computed"
         )
     columns = np.where(is_finite & varies, found, math.nan).transpose(1, 2, 0).reshape(4, -1)
+    if (worst := np.nanmax(columns[2:], initial=0)) > max(_LARGE_ERROR, _HEAVY_TAIL / math.sqrt(a.shape[1])):
+        warn_inaccurate(
+            f"a Sobol' index has an error of {worst:.2g} or more, since a few of the draws hold most of its "
+            "result's variance; take more draws"
+        )
     return dict(zip(("first_order", "total", "first_order_error", "total_error"), columns, strict=True))
 
 
@@ -61,7 +68,8 @@ def _shares(a: Array, b: Array, mixed: Array) -> Array:
 
 def _errors(a: Array, b: Array, mixed: Array) -> Array:
     """Those of `_shares`, by leaving out a group of draws at a time: one draw may hold most of a variance."""
-    groups = min(_GROUPS, a.shape[1])
+    if a.shape[1] <= (groups := _GROUPS):
+        return np.full((2, len(a)), math.nan)
     samples = [x.reshape(len(x) * groups, a.shape[1] // groups) for x in (a, b, mixed)]
     variances = np.var(samples[:2], axis=(0, 2)).reshape(-1, groups)
     parts = _shares(*samples).reshape(2, -1, groups) * variances
@@ -76,6 +84,8 @@ def _errors(a: Array, b: Array, mixed: Array) -> Array:
 def narrowed(study: Study, improved: Any, method: Any, reduced: Any, at: Any) -> Study:
     """The study with only the designs and the levels that those rows of a table need; None is all of them."""
     labels, changes = distinct_labels(study.methods), dict[str, Any]()
+    if method == "original" and improved is not None and improved != "":
+        raise ModelError(f"the original has no improved set, such as {improved!r:.60}")
     if improved == "" or method == "original":
         return study._with(improve=(), methods=(), **({} if at is None else {"levels": (level(at),)}))
     if improved is not None:

@@ -11,7 +11,7 @@ import numpy as np
 from fastrel._checks import number, suggestion
 from fastrel._errors import ModelError
 from fastrel._limits import MAX_DRAWN_RESULTS
-from fastrel._watch import warns_once
+from fastrel._watch import warn_inaccurate, warns_once
 from fastrel.batch.question import MATCHED, Question
 from fastrel.batch.template import Template
 from fastrel.equivalence import Study
@@ -446,8 +446,8 @@ class Spread:
         Returns
         -------
         DataFrame
-            For the parameters, a row for each draw and a column for each `component.parameter`, as `sweep`
-            takes them. For a result, the column draw, the table's key columns, and its value under the name
+            For the parameters, a row for each draw and a column for each, such as `pump.scale`.
+            For a result, the column draw, the table's key columns, and its value under the name
             that the study gives it. An unreachable factor is NaN.
 
         Examples
@@ -524,7 +524,12 @@ class Spread:
         draws: Array = drawn.values[names.index(values) if values in names else 0]
         if values == "gain":
             with np.errstate(divide="ignore", invalid="ignore"):
-                draws = draws / draws[0]
+                draws, is_known = draws / draws[0], ~np.isnan(draws)
+            draws[0] = 1
+            if (np.isnan(draws) & is_known).any():
+                warn_inaccurate(
+                    "a gain has no interval, since in some draws both mean lives are infinite or 0"
+                )
         keys = {name: column.copy() for name, column in question.keys.items()}
         return frame({**keys, **summary(draws, share, drawn.lean if question.table in MATCHED else None)})
 

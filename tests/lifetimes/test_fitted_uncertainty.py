@@ -259,6 +259,13 @@ def test_one_fit_is_one_draw(fit):
     assert draws["a.scale"].equals(draws["b.scale"]) and abs(draws["a.scale"].corr(draws["c.scale"])) < 0.1
 
 
+@pytest.mark.parametrize("call", ["S.Weibull.fit(LIVES)", "L.WeibullFitter().fit(LIVES)", "R('Weibull_2P')"])
+def test_two_fits_with_equal_estimates_are_two_draws(fit, call):
+    first, second = fit(call), fit(call)
+    laws = {"a": first, "b": fr.as_lifetime(first.distribution if call[0] == "R" else first), "c": second}
+    assert repr(fr.propagate(fr.System(fr.series(*laws), laws), n=4)).endswith("draws of a+b, c>")
+
+
 def test_competing_risks_draw_their_fitted_modes(fit):
     modes = fit("[R('Weibull_2P').distribution, D.Exponential_Distribution(Lambda=1e-4)]")
     series = fr.System(fr.series("a", "b"), dict(zip("ab", modes, strict=True)))

@@ -80,6 +80,7 @@ CASES = {
         ["sref", "mref"],
     ),
     "large": (lambda x, y: in_series(E(rate=x), *[E(rate=0.1)] * 49), ["0.rate"], ["mref"]),
+    "demand": (lambda x, y: beside(fr.Fixed(reliability=x)), ["a.reliability"], ["survival", "mttf"]),
     "causes": (lambda x, y: grouped(W(shape=2, scale=x), mgl=[0.1, 0.3]), [members("scale")], LIVES),
     "demands": (
         lambda x, y: grouped(fr.Fixed(reliability=x), beta=0.1),

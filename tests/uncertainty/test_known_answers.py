@@ -94,6 +94,7 @@ def test_sobol_indices_of_a_product():
         assert (table[f"{column}_error"] < 0.01).all()
 
 
+@pytest.mark.filterwarnings("ignore:a Sobol' index has an error")
 def test_the_errors_of_indices_allow_for_a_heavy_tail():
     """Early on, the probability is the sum of the rates, whose variances are as 4 to 1."""
     system = fr.System(fr.series("a", "b"), fr.Exponential(rate=1))
@@ -103,6 +104,21 @@ def test_the_errors_of_indices_allow_for_a_heavy_tail():
         table = fr.propagate(system, rates, 1024, seed, workers=1).sensitivity("probability", 1e-12)
         misses += list(abs(table.first_order - [0.8, 0.2]) / table.first_order_error)
     assert 0.3 < np.median(misses) < 1 and max(misses) < 4
+
+
+def test_indices_that_rest_on_a_few_draws_come_with_a_warning():
+    system = fr.System(fr.parallel(*"abc"), fr.Exponential(rate=1))
+    spread = fr.propagate(system, {f"{name}.rate": stats.lognorm(1.4) for name in "abc"}, rng=3)
+    with pytest.warns(fr.AccuracyWarning, match="a few of the draws hold most"):
+        spread.sensitivity("probability", 1e-6)
+    assert fr.propagate(system, {"a.rate": stats.uniform(1, 1)}, 5).sensitivity().total_error.isna().all()
+
+
+def test_a_gain_on_an_infinite_life_is_not_passed_over():
+    study = fr.Study(fr.System("a", fr.LogLogistic(shape=2, scale=1)), methods=fr.Hot())
+    spread = fr.propagate(study, {"a.shape": stats.uniform(0.5, 2)}, 8, rng=1)
+    with pytest.warns(fr.AccuracyWarning, match="both mean lives are infinite"):
+        assert spread.mttf(values="gain").low.tolist() == pytest.approx([1, math.nan], nan_ok=True)
 
 
 def test_infinite_draws_stay_infinite():

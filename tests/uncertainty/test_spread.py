@@ -212,7 +212,7 @@ def test_an_uncertain_common_cause_factor(improved):
     model = system.improve("a", fr.Hot()) if improved else fr.Study(system, "a", fr.Hot())
     spread = fr.propagate(model, n=16, rng=1)
     drawn = spread.draws()
-    q, b = drawn.filter(like="unreliability").iloc[:, 0], drawn["common_cause[0].beta"]
+    q, b = drawn.filter(like="unreliability").iloc[:, -1], drawn["common_cause[0].beta"]
     assert (b == 0).any()
     found = spread.draws("probability", 1).groupby("draw").probability.last()
     np.testing.assert_allclose(found, b * q + (1 - b * q) * ((1 - b) * q) ** 3, rtol=1e-12)
@@ -260,6 +260,37 @@ def test_doubts_of_the_draws_come_as_one_warning():
     assert len(caught) == 1
 
 
+def test_usual_values_that_no_draw_takes_raise_no_doubt():
+    study = fr.Study(fr.System("a", fr.Weibull(shape=0.02, scale=1)), methods=fr.Cold())
+    table = fr.propagate(study, {"a.shape": stats.uniform(1, 1e-9)}, 2, rng=1).mttf()
+    assert table["mean"].tolist() == pytest.approx([1, 2])
+
+
+def test_a_copy_of_a_part_takes_its_draw_and_its_like_does_not():
+    part = uncertain_rate()
+    laws = {"a": part, "b": pickle.loads(pickle.dumps(part)), "c": uncertain_rate()}
+    assert repr(fr.propagate(fr.System(fr.series(*laws), laws))).endswith("of a.rate+b.rate, c.rate>")
+
+
+GROUPS = {"beta": ({"beta": 0.1}, "beta"), "mgl": ({"mgl": [0.1, 0.3]}, "mgl[1]")}
+
+
+@pytest.mark.parametrize("law", [fr.Fixed(unreliability=0.1), fr.Weibull(shape=2, scale=1)], ids=repr)
+@pytest.mark.parametrize("split", ["hazard", "probability"])
+@pytest.mark.parametrize("model", GROUPS)
+def test_a_stated_common_cause_factor(model, split, law):
+    def study(**factors):
+        group = fr.CommonCause(list("abc"), split=split, **factors)
+        return fr.Study(fr.System(fr.k_of_n(2, *"abc"), law, common_cause=group), "a", fr.Hot())
+
+    usual, key = GROUPS[model]
+    spread = fr.propagate(study(**usual), {f"common_cause[0].{key}": stats.uniform(0, 1)}, 6, rng=1)
+    studies = (study(**{model: x if model == "beta" else [0.1, x]}) for x in spread.draws().iloc[:, 0])
+    expected = np.concatenate([each.survival(0.5).survival for each in studies])
+    np.testing.assert_allclose(spread.draws("survival", 0.5).survival, expected, rtol=1e-12)
+    assert not spread._template.recipe.given
+
+
 def test_a_bad_draw_beyond_the_first_batch_is_named_too(monkeypatch):
     monkeypatch.setattr(sampling, "_BATCH_NUMBERS", 1)
     group = fr.System("a", fr.Standby([fr.Exponential(rate=1)] * 2))
@@ -283,8 +314,8 @@ RATE = stats.lognorm(1)
         ((PAIR, {}), "must be a mapping"),
         ((PAIR, {3: RATE}), "'component.parameter', or a tuple"),
         ((PAIR, {"a.rat": RATE}), "uncertain 'a.rat'.*did you mean 'rate'"),
-        ((PAIR, {"a.rate": RATE, ("a.rate", "b.scale"): RATE}), "this key is given twice"),
-        ((PAIR, {"a.rate": RATE, "a.mean": RATE}), "either rate or mean"),
+        ((PAIR, {"a.rate": RATE, ("a.rate", "b.scale"): RATE}), "'a.rate' is already uncertain"),
+        ((PAIR, {"a.rate": RATE, "a.mean": RATE}), "'a.mean' is already uncertain"),
         ((PAIR, {"a.rate": 0.1}), "must be a distribution of one number"),
         ((PAIR, {"a.rate": stats.expon}), "needs its parameters"),
         ((PAIR, {"a.rate": stats.lognorm(-1)}), r"lognorm\(-1\) is no distribution"),
@@ -293,7 +324,7 @@ RATE = stats.lognorm(1)
             (PAIR, {"b.shape": RATE, "b.scale": stats.norm(1, scale=0.5)}),
             r"b.scale: a draw from norm\(1, scale=0.5\) is out of range \(Weibull: scale must be positive",
         ),
-        ((GROUP, {"a.rate": RATE}), "shares a common cause"),
+        ((GROUP, {"a.rate": RATE}), "'a' and 'b' do not take the same draws"),
         ((GROUP, {"a.rate": RATE, "b.rate": RATE}), "'a' and 'b' do not take the same draws"),
         ((fr.System("a", fr.Exponential(rate=1)._marked(Unknown("no covariance"))),), "^a: no covariance"),
         ((PAIR, UNCERTAIN, 1), "n must be at least 2"),
@@ -323,6 +354,7 @@ def test_bad_questions(arguments, message):
         (lambda x: x.sensitivity(level=0.5), "has no level"),
         (lambda x: x.sensitivity(reduced="a"), "has no reduced set"),
         (lambda x: x.sensitivity(improved="c"), "no improved set 'c'"),
+        (lambda x: x.sensitivity(improved="c", method="original"), "the original has no improved set"),
         (lambda x: x.sensitivity(method="warm"), "it has original, hot, cold"),
     ],
 )

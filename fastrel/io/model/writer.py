@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from fastrel._errors import ModelError, warn
+from fastrel._errors import ModelError, note
 from fastrel._limits import MAX_EXPRESSION_NESTING, MAX_FILE_BYTES, MAX_FILE_NESTING
 from fastrel.display.defined_laws import named_definitions
 from fastrel.equivalence import Method, Study
@@ -53,7 +53,7 @@ def model_file(x: Study | System, path: str) -> bytes:
         raise ModelError(f"cannot save {path}: {error}") from None
     if lost := uncertain.lost:
         more = f" and {len(lost) - _MOST_SHOWN:,} more" if len(lost) > _MOST_SHOWN else ""
-        warn(
+        note(  # no warning, which would stop programs that have always saved such a model
             f"{path}: no file can hold the uncertainty of {', '.join(lost[:_MOST_SHOWN])}{more}; the usual "
             "values are saved, and propagate will refuse the file's own uncertainty"
         )

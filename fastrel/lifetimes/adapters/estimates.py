@@ -2,6 +2,7 @@
 
 import operator
 import warnings
+import weakref
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,13 +10,22 @@ import numpy as np
 
 from fastrel.lifetimes.base import Lifetime
 from fastrel.lifetimes.uncertain.marks import Remade, Unknown, remade
-from fastrel.lifetimes.uncertain.variates import JointNormal, Number, Operation, Variate
+from fastrel.lifetimes.uncertain.variates import JointNormal, Number, Operation, Variate, new_identity
 
 Bounds = tuple[float | None, float | None]
 POSITIVE: Bounds = (0, None)
 REAL: Bounds = (None, None)
 _WIDEST = 5.0  # the deviation of a logarithm: past it, draws say nothing, as of a share that is 0 or 1
 _ROUNDING = 1e-12  # of the eigenvalues of a matrix of correlations
+
+_identities: dict[int, bytes] = {}  # by the id of a fit, while it lives
+
+
+def _identity_of(fit: object) -> bytes:
+    """One fit is one draw, however often it is converted. Two are two, even if their estimates are equal."""
+    if id(fit) not in _identities:
+        weakref.finalize(fit, _identities.pop, id(fit), None)
+    return _identities.setdefault(id(fit), new_identity())
 
 
 def _lifted(operation: Callable[[Any, Any], Any]) -> Any:
@@ -79,13 +89,14 @@ def fitted(
 
 
 def estimates(
+    fit: object,
     values: Sequence[float],
     covariance: Any,
     bounds: Sequence[Bounds],
     constraints: int = 0,
     widest: float = _WIDEST,
 ) -> list[float]:
-    """`values` with their draws. One that has no variance was held fixed, and stays a plain number.
+    """The `values` of `fit`, with their draws. One without variance was held fixed, and stays a number.
 
     `constraints` counts the sums of them that are fixed, as that of a mixture's weights is.
     """
@@ -102,7 +113,7 @@ def estimates(
     sizes = np.linalg.eigvalsh(correlations)
     if sizes[0] < -_ROUNDING or sizes[constraints] < _ROUNDING:
         raise ValueError("it is not positive definite")
-    source = JointNormal(mean, covariance)
+    source = JointNormal(mean, covariance, _identity_of(fit))
     for row, i in enumerate(free):
         if tuple(bounds[i]) != REAL and deviations[row] > widest:
             raise ValueError(f"the data do not settle the parameter that is {numbers[i]:.6g}")

@@ -53,7 +53,7 @@ def _estimates(fitter: Any, values: list[float]) -> list[float]:
         raise ValueError("it is singular")
     # It narrows a fitter's bounds by 1e-9 at a time.
     bounds: Any = [[None if end is None else round(end, 8) for end in pair] for pair in fitter._bounds]
-    return estimates(values, fitter.variance_matrix_, bounds)
+    return estimates(fitter, values, fitter.variance_matrix_, bounds)
 
 
 def _from_fitter(fitter: Any, typical: float, *parameters: float) -> Lifetime:

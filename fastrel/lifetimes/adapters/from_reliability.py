@@ -104,7 +104,12 @@ def _estimates(fit: Any, names: tuple[str, ...], values: list[float]) -> list[fl
         raise ValueError("it is singular")
     if names[1:]:
         covariance[0, 1] = covariance[1, 0] = float(getattr(fit, f"Cov_{'_'.join(names)}"))
-    return estimates(values, covariance, [REAL if name == "mu" else POSITIVE for name in names])
+    return estimates(
+        getattr(fit, "distribution", fit),
+        values,
+        covariance,
+        [REAL if name == "mu" else POSITIVE for name in names],
+    )
 
 
 def _competing(distributions: list[Any]) -> Lifetime:

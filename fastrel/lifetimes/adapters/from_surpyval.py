@@ -63,10 +63,10 @@ def convert(x: Any) -> Lifetime:
         return _fitted(x, partial(_mixture, x.dist, x.m), [*np.ravel(x.params), *x.w], bounds, constraints=1)
     if name == "RoystonParmarModel":
         knots = np.exp(x.knots)
-        return _by_coefficients(_Model(x, (), name, (0.0, math.inf), list(knots)))
+        return _by_coefficients(x, _Model(x, (), name, (0.0, math.inf), list(knots)))
     if name in ("LifeAtCovariates", "LifeAtUsage"):
         low = -math.inf if x.Hf(0.0) > 0 else 0.0
-        return _by_coefficients(_Model(x, (), " ".join(repr(x).split()), (low, math.inf), []))
+        return _by_coefficients(x, _Model(x, (), " ".join(repr(x).split()), (low, math.inf), []))
     if isinstance(x, surpyval.NonParametric):
         raise ModelError(f"surpyval's {x.model} estimate is a step function: fit a parametric model instead")
     if hasattr(x, "at"):
@@ -95,7 +95,7 @@ def _fitted(
 
     def read() -> list[float]:
         _check_maximum(model)
-        return estimates(values, model.covariance(), bounds, constraints)
+        return estimates(model, values, model.covariance(), bounds, constraints)
 
     return make(*values) if _is_given(model) else fitted("surpyval", make, values, read)
 
@@ -115,21 +115,22 @@ def _mixture(family: Any, count: int, *values: float) -> Lifetime:
     return mixed(parts, list(values[-count:]))
 
 
-def _by_coefficients(usual: "_Model") -> Lifetime:
+def _by_coefficients(x: Any, usual: "_Model") -> Lifetime:
     """A spline, or a regression at fixed covariates."""
     law = called_back(usual)
-    model = getattr(usual._x, "regression", None) or getattr(usual._x, "model", usual._x)
+    # The lifetime has a copy of its own.
+    fit, model = (getattr(each, "regression", None) or getattr(each, "model", each) for each in (x, usual._x))
 
     def read() -> list[Any]:
         _check_maximum(model)
         if model is usual._x:
-            return [None, *estimates(model.params, model.covariance(), [REAL] * len(model.params))]
+            return [None, *estimates(fit, model.params, model.covariance(), [REAL] * len(model.params))]
         if not hasattr(model, "_inference_state"):
             raise ValueError(f"fastrel does not read that of a {type(model).__name__}")
         # A baseline at the centre of the covariates is nearly normal. One at zero may be far from that.
         values, centre, covariance = model._inference_state()
         # The factor of a life-stress law can span many decades, and yet the life be well known.
-        return [centre, *estimates(values, covariance, model._parameter_bounds(), widest=math.inf)]
+        return [centre, *estimates(fit, values, covariance, model._parameter_bounds(), widest=math.inf)]
 
     def marked(centre: Any = None, *values: float) -> Lifetime:
         if not any(isinstance(value, Estimate) for value in values):

@@ -5,6 +5,7 @@ A variate holds no draws. `evaluate` turns uniform numbers for the sources into 
 
 import inspect
 import operator
+import os
 from collections.abc import Callable, Container, Hashable, Iterable, Mapping
 from typing import Any
 
@@ -64,11 +65,25 @@ class Operation(Variate):
         return Operation, (self.function, *self.arguments)
 
 
+def new_identity() -> bytes:
+    """It is random so that no other process makes the same. It plays no part in any number."""
+    return os.urandom(16)
+
+
 class Source(Variate):
-    """One independent draw, however often it is used. Without a `label` it is named after what it sets."""
+    """One independent draw, however often it is used, copied or pickled. Two that look alike are two."""
 
     dimensions = 1  # the uniform numbers that it takes
-    label = ""
+
+    def __init__(self, label: str, identity: Hashable = None) -> None:
+        """Without a `label` it is named after what it sets."""
+        self.label, self._identity = label, identity or new_identity()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Source) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
 
     def drawn(self, uniforms: Array, *arguments: Any) -> Any:
         """Its values, for uniform numbers with a row for each dimension."""
@@ -79,7 +94,8 @@ class Deviate(Source):
     """A draw from one of `families`, whose arguments may be uncertain themselves."""
 
     def __init__(self, family: Callable[..., Any], *arguments: Number, label: str = "") -> None:
-        self.family, self.arguments, self.label = family, arguments, label
+        super().__init__(label)
+        self.family, self.arguments = family, arguments
 
     def drawn(self, uniforms: Array, *arguments: Any) -> Any:
         return self.family(uniforms[0], *arguments)
@@ -96,7 +112,8 @@ class FromScipy(Source):
     """A draw from a frozen distribution of SciPy, or from one of its newer random variables."""
 
     def __init__(self, distribution: Any, label: str = "") -> None:
-        self.distribution, self.label = distribution, label
+        super().__init__(label)
+        self.distribution = distribution
 
     def drawn(self, uniforms: Array, *arguments: Any) -> Any:
         return (getattr(self.distribution, "ppf", None) or self.distribution.icdf)(uniforms[0])
@@ -110,15 +127,16 @@ class FromScipy(Source):
 
 
 class JointNormal(Source):
-    """Correlated normal numbers, as a fit gives them. Equal ones come from one fit, and so are one draw."""
+    """Correlated normal numbers, as a fit gives them. Equal ones with the identity of one `fit` are one."""
 
-    def __init__(self, mean: ArrayLike, covariance: ArrayLike, label: str = "") -> None:
+    def __init__(self, mean: ArrayLike, covariance: ArrayLike, fit: bytes | None = None) -> None:
         """The covariance is symmetric, and has no negative eigenvalue beyond rounding."""
         self.mean: tuple[float, ...] = tuple(np.asarray(mean, dtype=float).tolist())
         self.covariance: tuple[tuple[float, ...], ...] = tuple(
             map(tuple, np.asarray(covariance, dtype=float).tolist())
         )
-        self.dimensions, self.label = len(self.mean), label
+        self.dimensions = len(self.mean)
+        super().__init__("", fit and (fit, self.mean, self.covariance))
 
     def item(self, index: int) -> Variate:
         return Operation(operator.getitem, self, index)
@@ -133,18 +151,6 @@ class JointNormal(Source):
         root = deviations[:, np.newaxis] * ((axes * np.sqrt(np.maximum(sizes, 0))) @ axes.T)
         terms = map(np.multiply.outer, root.T, ndtri(uniforms))  # BLAS's bits would depend on its threads
         return sum(terms, np.array(self.mean)[:, np.newaxis])
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, JointNormal) and (self.mean, self.covariance) == (
-            other.mean,
-            other.covariance,
-        )
-
-    def __hash__(self) -> int:
-        return hash((self.mean, self.covariance))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return JointNormal, (self.mean, self.covariance, self.label)
 
     def __str__(self) -> str:
         return "the covariance of its fit"

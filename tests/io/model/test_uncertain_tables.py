@@ -130,7 +130,6 @@ def test_a_shared_factor_keeps_the_mean_of_each_parameter(load, again):
         ([DRAW, "parameters = 'a.rate'|value = ['add', 'x']"], "add takes 2 arguments, not 1"),
         ([FIT, "parameters = 'a.rate'|value = ['exp', 'f']"], "'f' is several numbers"),
         ([FIT, "parameters = 'a.rate'|value = ['item', 'f', 2]"], "a position in it from 0"),
-        ([FIT, FIT.replace("'f'", "'g'")], "an earlier table has the same fit"),
         ([FIT.replace("[[1, 0], [0, 1]]", "[[1, 2], [2, 1]]")], "no negative eigenvalue"),
         ([FIT.replace("[0, 1]]", "[0]]")], "a row and a column for each of the 2 means"),
         (["parameters = 'z'|unknown = 'why'"], "there is no component at 'z'"),
@@ -202,11 +201,11 @@ UNWRITABLE = [
 
 
 @pytest.mark.parametrize("law", UNWRITABLE)
-def test_what_a_file_cannot_hold_is_named_and_then_refused(again, law):
+def test_what_a_file_cannot_hold_is_named_and_then_refused(again, law, caplog):
     system = fr.System(fr.series("a", "b"), {"a": remade(E, {"rate": UNIFORM}), "b": law})
-    with pytest.warns(fr.ModelWarning, match="no file can hold the uncertainty of b;"):
+    with caplog.at_level("INFO", "fastrel"):
         saved = again(system)
-    assert saved == system
+    assert saved == system and "no file can hold the uncertainty of b;" in caplog.text
     with pytest.raises(fr.ModelError, match="^b: its uncertainty could not be saved"):
         draws(again(saved))
     assert fr.propagate(saved, {"b.rate": stats.uniform(1, 1)}, n=4).mttf()["mean"][0] > 0

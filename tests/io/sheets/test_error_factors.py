@@ -125,6 +125,28 @@ def test_rows_of_a_class_share_a_draw(load, header):
     assert header in (ROOT / "docs/parts-sheets.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "are_shared"),
+    [
+        ("0.0", "0.0", False),
+        ("No", "No", False),
+        ("1", "1.0", True),
+        ("Pump", "pump", True),
+        ("1", "10", False),
+    ],
+)
+def test_classes_as_they_are_written(load, first, second, are_shared):
+    found = draws(load(f"Tag,Rate,EF,Correlation Class|a,1,3,{first}|b,1,3,{second}"))
+    assert found["a.rate"].equals(found["b.rate"]) == are_shared
+
+
+@pytest.mark.parametrize("header", ["Correlation", "Corr. Class"])
+def test_an_unclear_column_of_correlations_is_not_passed_over(load, header):
+    with pytest.raises(fr.ModelError, match="may say which rows share a draw"):
+        draws(load(f"Tag,Rate,EF,{header}|a,1,3,0.8|b,1,3,0.8"))
+    assert draws(load(f"Tag,Rate,EF,#{header}|a,1,3,0.8|b,1,3,0.8")).shape[1] == 2
+
+
 def test_members_of_a_common_cause_share_a_draw(load):
     model = """structure = "parallel(a, b, c)"
     components = "parts.csv"

@@ -37,6 +37,7 @@ def contents(x: Any, arguments: Mapping[str, Any]) -> Iterator[tuple[str, Step, 
 class Places:
     def __init__(self, system: System, methods: Sequence[Method]) -> None:
         self._paths = Paths(system)
+        self._taken: set[Place] = set()
         self._objects: list[Any] = [system, *methods]
         self.roots = [(f".methods[{i - 1}]" * (i > 0), Place(i, ()), x) for i, x in enumerate(self._objects)]
 
@@ -49,6 +50,20 @@ class Places:
         return [
             self._find(path, self._listed[0], "number of a group, or of a lifetime in a group or method,")
         ]
+
+    def take(self, path: str) -> list[Place]:
+        """The places of a path, which nothing else has made uncertain."""
+        places = self.numbers(path)
+        for place in places:
+            holder = self.at(place.holder)
+            is_whole = getattr(holder, "_takes_one", False)  # a rate and a mean are one number
+            marks = holder._uncertain
+            if isinstance(marks, Mapping) and (is_whole or place.address[-1].argument in marks):
+                raise ModelError(f"{path!r:.80} has an error factor in its parts sheet; keep one")
+            if (taken := place.holder if is_whole else place) in self._taken:
+                raise ModelError(f"the number {path!r:.80} is already uncertain; a number has one draw")
+            self._taken.add(taken)
+        return places
 
     def lifetime(self, path: str) -> Place:
         """That of a lifetime or a group."""

@@ -1,7 +1,6 @@
 """Marks a study with what its file's `uncertain` tables say."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 from fastrel._checks import number, suggestion
@@ -43,7 +42,6 @@ class _Reader(TreeReader):
         super().__init__(document)
         self._study, self._places = study, Places(study.system, study.methods)
         self._values: dict[Place, Any] = {}
-        self._taken: set[Place] = set()
         self._named: dict[str, Variate] = {}
         self._unused: dict[str, Keys] = {}
         self._made: dict[Variate, Variate] = {}  # equal ones are one object, which compares at once
@@ -107,20 +105,7 @@ class _Reader(TreeReader):
             self._values[place] = self._places.at(place)._marked(reason)
 
     def _numbers(self, keys: Keys, path: Any) -> list[Place]:
-        """The places of a path, which nothing else has made uncertain."""
-        places = self._at(keys, self._places.numbers, self._text(keys, path))
-        for place in places:
-            holder = self._places.at(place.holder)
-            is_whole = getattr(holder, "_takes_one", False)  # a rate and a mean are one number
-            marks = holder._uncertain
-            if isinstance(marks, Mapping) and (is_whole or place.address[-1].argument in marks):
-                raise self._error(keys, f"{path!r:.80} has an error factor in its parts sheet; keep one")
-            if (taken := place.holder if is_whole else place) in self._taken:
-                raise self._error(
-                    keys, f"the number {path!r:.80} is already uncertain; a number has one draw"
-                )
-            self._taken.add(taken)
-        return places
+        return self._at(keys, self._places.take, self._text(keys, path))
 
     def _source(
         self, keys: Keys, given: dict[str, Any], places: list[Place]
@@ -194,8 +179,6 @@ class _Reader(TreeReader):
             raise self._error(keys, f"must have a row and a column for each of the {len(mean)} means")
         source = JointNormal(mean, rows)
         self._at(keys, check_source, source)
-        if self._one(source) is not source:
-            raise self._error(keys, "an earlier table has the same fit, which is one draw; use its name")
         return source
 
     def _value(self, keys: Keys, given: Any) -> Number:

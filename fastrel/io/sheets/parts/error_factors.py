@@ -3,6 +3,7 @@
 What is wrong with them stops only `propagate`, since nothing else depends on them.
 """
 
+import re
 from collections.abc import Collection, Hashable, Sequence
 from typing import Any, NamedTuple
 
@@ -25,6 +26,7 @@ from fastrel.lifetimes.uncertain.variates import Deviate, Variate
 
 _USUAL = {"exponential": "rate", "fixed": "unreliability"}  # what a factor is of, if it does not say
 _REPAIRS = ("repair_time", "repair_rate")
+_CORRELATION = re.compile(r"(?!#).*(correlat|\bcorr\b|uncertainty[\s_-]*group)", re.I | re.S)
 
 
 class Sharing(NamedTuple):
@@ -50,7 +52,7 @@ class ErrorFactors:
         self._classes = [
             column
             for column in table.columns("")
-            if self._headers and fold(self._sheet.headers[column]) in map(fold, SHARED_DRAW)
+            if self._headers and _CORRELATION.match(self._sheet.headers[column])
         ]
         for column in (*self._headers, *self._classes):
             if uses_upkeep or column in self._classes or not self._headers[column].is_upkeep:
@@ -122,19 +124,31 @@ class ErrorFactors:
         if name in marked or (marked and law._takes_one):
             raise ModelError(f"another column gives this number an error factor too; keep one, or {SKIP}")
 
+    def _class(self, row: Row, column: int) -> str:
+        """The name of the rows that share a draw with this one; or nothing."""
+        text, header = self._sheet.text(row, column), self._sheet.headers[column]
+        text = re.sub(r"(?<=\d)[.,]0+$", "", text)  # as a column of numbers with a gap is often written
+        if is_blank(text) or text.casefold() in ("0", "no", "false"):
+            return ""
+        if fold(header) not in map(fold, SHARED_DRAW):
+            raise ModelError(
+                f"the column {header!r:.60} may say which rows share a draw; if so, head it "
+                f"{SHARED_DRAW[0]}, and if not, {SKIP}"
+            )
+        return text
+
     def _variate(self, line: Line, mode: str, column: int, value: float, factor: float) -> Variate:
-        header, sheet = self._headers[column], self._sheet
+        header = self._headers[column]
         if header.level is None:
             raise ModelError(
                 "the header's level may be a percentile or an interval; write it as in "
                 "EF (90th percentile) or EF (90% interval)"
             )
-        texts = (sheet.text(line.row, each) for each in self._classes)
-        shared = " ".join(text for text in texts if not is_blank(text) and text != "0")
+        shared = " ".join(filter(None, (self._class(line.row, each) for each in self._classes)))
         subject = f" {header.subject}" * (len(self._headers) > 1 and bool(header.subject))
         if shared:
             new = deviate_about(1.0, factor, header.level, header.is_median, shared + subject)
-            first = self._drawn.setdefault((shared, column), new)
+            first = self._drawn.setdefault((shared.casefold(), column), new)
             if first.arguments != new.arguments:
                 cause = f"the rows of {shared!r:.60} share one draw, so they need one error factor"
                 raise ModelError(f"{cause}, not {first.arguments[1]:g} and {factor:g}")
