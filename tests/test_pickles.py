@@ -31,6 +31,22 @@ def test_the_stored_pickle_opens_whole():
     assert (type(stored["error"]), type(stored["warning"])) == (fr.ModelError, fr.AccuracyWarning)
 
 
+def test_stored_uncertainty_opens_whole(tmp_path):
+    """The pickle holds the study of format_1_uncertain.toml, a spread of it, and a fault tree.
+
+    The study lacks the file's one SciPy distribution, which would fix that library's version.
+    """
+    stored = pickle.loads((DATA / "format_1_uncertain.pickle").read_bytes())
+    tables = (DATA / "format_1_uncertain.toml").read_text().split("[[uncertain]]")
+    (tmp_path / "m.toml").write_text("[[uncertain]]".join(each for each in tables if "scipy" not in each))
+    expected = fr.propagate(fr.load(tmp_path / "m.toml"), n=16, rng=1).draws()
+    for spread in (stored["spread"], fr.propagate(stored["study"], n=16, rng=1)):
+        assert spread.draws().equals(expected)
+    # The event has the probability q (1 - exp(-t)), where q is uniform from 0 to 1.
+    mean = fr.propagate(stored["tree"], n=16, rng=1).probability(50)["mean"][0]
+    assert mean == pytest.approx(0.5, abs=0.02)
+
+
 @pytest.mark.parametrize("module", [pytest.param(name, marks=pytest.mark.slow) for name in ADAPTERS])
 def test_the_adapters_keep_their_places(module):
     if module.startswith("from_"):

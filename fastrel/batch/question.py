@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,13 @@ from fastrel.batch.template import Template
 from fastrel.equivalence import Study
 from fastrel.equivalence.factors import check_reaches, is_exponential_series, reduced_rates
 from fastrel.equivalence.matching import CLEAR_EFFECT, SURE
-from fastrel.equivalence.study import availability_times, check_scale, factor_statuses, survival_times
+from fastrel.equivalence.study import (
+    Pairing,
+    availability_times,
+    check_scale,
+    factor_statuses,
+    survival_times,
+)
 from fastrel.equivalence.tables import Columns, check_cells
 from fastrel.structure.lowering import memory_limit
 
@@ -60,12 +66,13 @@ class Compiled:
     def __init__(self, template: Template, question: Question, exact: bool) -> None:
         study, self._question = template.study, question
         self._study, self._sets = study, len(study.reduce) if study.reduce else 1
-        self._pairings = list(study._pairings()) if question.table in MATCHED else []
+        self._refused = [row for row, _ in template.refusals]
+        self._pairings = list(_pairings(study, set(self._refused))) if question.table in MATCHED else []
         self.with_rates = exact and question.table in ("mref", "sref") and is_exponential_series(study.system)
         self.inquiry = None
         if template.recipe and question.rows and self._is_plain(exact):
             pairings = [
-                (study.system._positions(names), rows.start + 1, (rows.stop or study._count - 1) + 1, place)
+                (study.system._positions(names), rows.start + 1, rows.stop + 1, place)
                 for names, rows, place, _ in self._pairings
             ]
             settings = pairings, study.on, SURE, CLEAR_EFFECT, memory_limit()
@@ -99,6 +106,7 @@ class Compiled:
     def columns(self, answers: core.Answers) -> Columns:
         """The core's answers as the table's other columns, with a row for each draw."""
         question, by_design, count = self._question, answers.values, len(answers.values)
+        by_design[:, 1:][:, self._refused] = answers.factors["value"][:, self._refused] = math.nan
         factors = answers.factors.reshape(count, -1)
         if question.table in MATCHED:
             by_design = by_design[:, 1:].repeat(self._sets, axis=1)
@@ -125,3 +133,12 @@ class Compiled:
                 totals[:, rows, place] = np.reshape(list(map(math.fsum, rates)), (-1, 1, 1))
             columns["rate_sum"] = reduced_rates(totals.reshape(count, -1), self._study.on, factors["value"])
         return columns
+
+
+def _pairings(study: Study, refused: set[int]) -> Iterator[Pairing]:
+    """Those of the study, cut so as to leave out some designs."""
+    for names, rows, place, alone in study._pairings():
+        for is_refused, run in itertools.groupby(range(study._count - 1)[rows], refused.__contains__):
+            if not is_refused:
+                first, *others = run
+                yield names, slice(first, first + len(others) + 1), place, alone

@@ -1,7 +1,7 @@
 """A study whose numbers are marked, prepared once for all its draws, or for the scenarios of a sweep."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -42,10 +42,15 @@ class Template:
         self.study._check_size(study._count - study._one_part_designs())
         # The new laws of each design; None if they cannot be made from the usual values.
         self.designs: list[dict[str, Lifetime] | None] = [None] * (study._count - 1)
+        refusals = []
         with collecting() as self.doubts:
             for row in range(study._count - 1):
-                with suppress(ModelError):
+                try:
                     self.designs[row] = self.study._improved_laws(row)
+                except ModelError as error:
+                    refusals.append((row, str(error)))
+        # With repairs such a design keeps its row. That is for the kind of its laws, which no draw changes.
+        self.refusals = refusals if rescale and system._handle.repaired else []
         pieces = [*system._events, *(law for design in self.designs for law in (design or {}).values())]
         found = (variate for piece in pieces for _, variate in self.survey.variates(piece))
         self.derived = ordered([*found, *(self.recipe.variates if self.recipe else ())], set(variates))
@@ -53,13 +58,16 @@ class Template:
     @cached_property
     def recipe(self) -> Recipe | None:
         """None if the core cannot make every draw."""
-        system, known = self.study.system, [design for design in self.designs if design is not None]
-        # A common-cause factor that is usually 0 or 1 leaves out shared events which a draw may need.
-        if len(known) < len(self.designs) or any(
-            group._uncertain and {0, 1} & set(group._factors) for group in system.common_cause
-        ):
+        system, missing = self.study.system, self.designs.count(None)
+        if missing and (missing == len(self.designs) or not self.refusals):
             return None
-        designs = [{system._position_of(name): law for name, law in design.items()} for design in known]
+        # A common-cause factor that is usually 0 or 1 leaves out shared events which a draw may need.
+        if any(group._uncertain and {0, 1} & set(group._factors) for group in system.common_cause):
+            return None
+        designs = [
+            {system._position_of(name): law for name, law in (design or {}).items()}
+            for design in self.designs
+        ]
         return Recipe(self.survey, system, designs)
 
     def __reduce__(self) -> tuple[Any, ...]:

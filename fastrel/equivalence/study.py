@@ -428,12 +428,16 @@ class Study:
             except ModelError as error:
                 refusals.append((row, str(error)))
         if refusals:
-            improved, method = self._labels()[:, refusals[0][0] + 1]
-            self._refuse(
-                f"{len(refusals)} of {self._count - 1} designs cannot be computed. The first is {method} for "
-                f"{improved}: {refusals[0][1]}"
-            )
+            self._refuse(self._refusal(refusals))
         return results
+
+    def _refusal(self, refusals: Sequence[tuple[int, str]]) -> str:
+        """The warning for some designs that cannot be computed, each with its reason."""
+        improved, method = self._labels()[:, refusals[0][0] + 1]
+        return (
+            f"{len(refusals)} of {self._count - 1} designs cannot be computed. The first is {method} for "
+            f"{improved}: {refusals[0][1]}"
+        )
 
     def _refuse(self, message: str) -> None:
         warn(message)

@@ -157,8 +157,8 @@ class Solver:
                 yield tables
         for message in worst_of_each_kind([*template.doubts, *doubts]):
             warn_inaccurate(f"in some draws, {message}")
-        for message in list(refusals)[:1]:
-            warn(message)
+        if refusals or template.refusals:
+            warn(next(iter(refusals)) if refusals else template.study._refusal(template.refusals))
 
 
 def _pieces(batches: Iterable[Array], size: int) -> Iterator[tuple[int, Array]]:

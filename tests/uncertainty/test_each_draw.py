@@ -163,6 +163,23 @@ def test_plain_draws_never_leave_the_core(case, monkeypatch):
     assert all(len(spread.draws(table, *times_of(table))) for table in tables)
 
 
+@pytest.mark.parametrize("reduce", [None, [0, 1]])
+def test_designs_that_cannot_be_computed_leave_the_others_to_the_core(reduce, monkeypatch):
+    def build(x, _):
+        methods = [fr.Hot(), fr.Cold(), fr.Reduce(0.5)]
+        parts = repaired(W(shape=2, scale=x), 0.1), repaired(E(rate=1), 0.1)
+        return in_series(*parts, methods=methods, reduce=reduce)
+
+    monkeypatch.setattr(Block, "whole", lambda *_: pytest.fail("a draw was solved in Python"))
+    spread = fr.propagate(build(1, 1), {"0.scale": stats.uniform(0.5, 0.5)}, n=4, rng=1)
+    for table in ("availability", "aref"):
+        with pytest.warns(fr.ModelWarning, match="1 of 6 designs cannot be computed.* cold for 0"):
+            expected = by_hand(build, [(x, x) for x in spread.draws()["0.scale"]], table, [])
+        with pytest.warns(fr.ModelWarning, match="1 of 6 designs cannot be computed.* cold for 0"):
+            found = spread.draws(table).drop(columns="draw")
+        assert_frame_equal(found, expected[found.columns], rtol=1e-8)
+
+
 def test_the_deepest_lifetime():
     law = E(rate=1)
     for _ in range(197):
