@@ -62,7 +62,8 @@ def indices(passes: Iterator[list[Array]], wanted: NDArray[np.bool_], are_factor
 
 def _shares(a: Array, b: Array, mixed: Array) -> Array:
     """The first-order and total index of one source. SciPy needs two or more, so it gets this twice."""
-    found = sobol_indices(func={"f_A": a, "f_B": b, "f_AB": np.array([mixed, mixed])}, n=a.shape[1])
+    results = {"f_A": a.copy(), "f_B": b.copy(), "f_AB": np.array([mixed, mixed])}  # SciPy 1.11 changes them
+    found = sobol_indices(func=results, n=a.shape[1])
     return np.reshape([found.first_order, found.total_order], (2, -1, 2))[..., 0]
 
 

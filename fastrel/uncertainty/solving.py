@@ -19,9 +19,7 @@ from fastrel.equivalence.tables import Array, Columns
 from fastrel.uncertainty.inputs import Inputs
 from fastrel.uncertainty.progress import progress
 
-_PIECES = (
-    128  # of a pass, for each design up to eight: enough to share the work, and few enough to cost little
-)
+_PIECES = 128  # of a pass, for each design up to eight: enough to share the work, yet they cost little
 _MOST_IN_PIECE = 1024  # draws
 _NUMBERS_IN_ROW = 50  # the dispatcher bounds a task's memory by the rows of a sweep
 
