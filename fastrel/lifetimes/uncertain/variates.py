@@ -10,9 +10,8 @@ from collections.abc import Callable, Container, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
+Array = np.ndarray[Any, np.dtype[np.float64]]
 
 
 class Variate:
@@ -129,7 +128,7 @@ class FromScipy(Source):
 class JointNormal(Source):
     """Correlated normal numbers, as a fit gives them. Equal ones with the identity of one `fit` are one."""
 
-    def __init__(self, mean: ArrayLike, covariance: ArrayLike, fit: bytes | None = None) -> None:
+    def __init__(self, mean: Any, covariance: Any, fit: bytes | None = None) -> None:
         """The covariance is symmetric, and has no negative eigenvalue beyond rounding."""
         self.mean: tuple[float, ...] = tuple(np.asarray(mean, dtype=float).tolist())
         self.covariance: tuple[tuple[float, ...], ...] = tuple(
