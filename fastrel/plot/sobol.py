@@ -40,7 +40,7 @@ def sensitivity(
     spread : Spread or DataFrame
         What `propagate` returns, or the rows of its `sensitivity()` table for one result.
     table, times, improved, method, reduced, level
-        The result, as for `Spread.sensitivity`. By default, the MTTF of the original system.
+        The result, as for `Spread.sensitivity`. By default, the original's MTTF or availability.
     top : int or None, default 15
         Of more parameters than this, the greatest are drawn. None draws all.
     ax : matplotlib.axes.Axes, optional
@@ -76,7 +76,7 @@ def sensitivity(
     from fastrel.batch.question import MATCHED
     from fastrel.uncertainty.sensitivity import narrowed
 
-    table = "mttf" if table is None else table
+    table = spread._usual_table if table is None else table
     spread._question(table, times)
     if table not in MATCHED and improved is None and method is None:
         choice["method"] = "original"

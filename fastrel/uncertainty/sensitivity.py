@@ -48,7 +48,7 @@ def indices(passes: Iterator[list[Array]], wanted: NDArray[np.bool_], are_factor
             found.append([*_shares(a, b, mixed), *_errors(a, b, mixed)])
     if not is_finite.all():
         warn_inaccurate(
-            f"{np.sum(~is_finite):,} of {len(a):,} results have no Sobol' indices: they have no variance, "
+            f"{np.sum(~is_finite):,} of {len(a):,} results have no Sobol' indices: no variance is finite, "
             "since some draws are infinite, unreachable or cannot be computed"
         )
     columns = np.where(is_finite & varies, found, math.nan).transpose(1, 2, 0).reshape(4, -1)

@@ -355,7 +355,7 @@ class Spread:
     @warns_once
     def sensitivity(
         self,
-        table: str = "mttf",
+        table: str | None = None,
         times: Any = None,
         *,
         improved: Any = None,
@@ -370,8 +370,9 @@ class Spread:
 
         Parameters
         ----------
-        table : str, default "mttf"
-            The result, by the name of its method: "mttf", "probability", "mref" and so on.
+        table : str, optional
+            The result, by the name of its method: "probability", "mref" and so on. By default it is "mttf",
+            or "availability" if the system has repaired parts.
         times : float or array_like, optional
             Those of survival and probability. Without them, availability and aref are of the long run.
         improved : name or list of names, optional
@@ -408,6 +409,7 @@ class Spread:
         0    a.rate          0.8    0.8
         1    b.rate          0.2    0.2
         """
+        table = self._usual_table if table is None else table
         self._question(table, times)
         if level is not None and table not in ("fractiles", "sref"):
             raise ModelError(f"the {table} table has no level")
@@ -469,6 +471,10 @@ class Spread:
         values = np.where(drawn.values == UNREACHABLE, math.nan, drawn.values)
         named = {name: plane.T.flatten() for name, plane in zip(kept_columns(table), values, strict=True)}
         return frame({"draw": np.arange(self._n).repeat(question.rows), **keys, **named})
+
+    @property
+    def _usual_table(self) -> str:
+        return "availability" if self._study.system._handle.repaired else "mttf"
 
     def _of(self, study: Study, n: int | None = None) -> "Spread":
         """The same draws, or the first `n`, for some of the designs, so that the others cost nothing."""

@@ -159,6 +159,7 @@ def test_availability_and_its_factors():
     assert table.time.tolist() == [10, math.inf] * 3
     assert_quantiles(table.iloc[1], lambda p: 1 / (1 + 100 / repair.ppf(p)), 512)
     assert spread.chance_best().chance.tolist() == [0, 0, 1]
+    assert spread.sensitivity(method="original").total[0] == pytest.approx(1, abs=0.05)  # the MTTF has none
 
 
 @pytest.mark.parametrize("time", [None, 1e-7, 30])

@@ -136,7 +136,7 @@ def test_rows_of_a_class_share_a_draw(load, header):
     ],
 )
 def test_classes_as_they_are_written(load, first, second, are_shared):
-    found = draws(load(f"Tag,Rate,EF,Correlation Class|a,1,3,{first}|b,1,3,{second}"))
+    found = draws(load(f"Tag,Rate,EF,Correlation Class (-)|a,1,3,{first}|b,1,3,{second}"))
     assert found["a.rate"].equals(found["b.rate"]) == are_shared
 
 

@@ -130,7 +130,7 @@ class ErrorFactors:
         text = re.sub(r"(?<=\d)[.,]0+$", "", text)  # as a column of numbers with a gap is often written
         if is_blank(text) or text.casefold() in ("0", "no", "false"):
             return ""
-        if fold(header) not in map(fold, SHARED_DRAW):
+        if fold(header.strip(" -–()[]")) not in map(fold, SHARED_DRAW):
             raise ModelError(
                 f"the column {header!r:.60} may say which rows share a draw; if so, head it "
                 f"{SHARED_DRAW[0]}, and if not, {SKIP}"
