@@ -26,6 +26,12 @@ from fastrel.structure.lowering import memory_limit
 MATCHED = {"mref": "mttf", "sref": "fractiles", "aref": "availability"}  # what the factors of a table match
 
 
+def kept_columns(table: str) -> tuple[str, ...]:
+    """The values of a table that are kept for each draw."""
+    special = {"fractiles": ("time",), "availability": ("availability", "unavailability")}
+    return ("factor",) if table in MATCHED else special.get(table, (table,))
+
+
 class Question:
     """The `table` with the `arguments` of its method, which are checked. `keys` are its key columns."""
 
@@ -42,7 +48,7 @@ class Question:
         elif self.asked != "mttf":
             self.at, column = survival_times(arguments[0]), "time"
             self.arguments = (self.at,)
-        sets = len(study.reduce) if study.reduce and table in MATCHED else 1
+        sets = study._sets if table in MATCHED else 1
         check_cells(table, study._count * sets * len(self.at))
         self.keys = study._keys(table in MATCHED, column, self.at)
         self.rows = len(self.keys["method"])
@@ -65,7 +71,7 @@ class Compiled:
 
     def __init__(self, template: Template, question: Question, exact: bool) -> None:
         study, self._question = template.study, question
-        self._study, self._sets = study, len(study.reduce) if study.reduce else 1
+        self._study = study
         self._refused = [row for row, _ in template.refusals]
         self._pairings = list(_pairings(study, set(self._refused))) if question.table in MATCHED else []
         self.with_rates = exact and question.table in ("mref", "sref") and is_exponential_series(study.system)
@@ -109,11 +115,10 @@ class Compiled:
         by_design[:, 1:][:, self._refused] = answers.factors["value"][:, self._refused] = math.nan
         factors = answers.factors.reshape(count, -1)
         if question.table in MATCHED:
-            by_design = by_design[:, 1:].repeat(self._sets, axis=1)
-        names = {"fractiles": ["time"], "availability": ["availability", "unavailability"]}
+            by_design = by_design[:, 1:].repeat(self._study._sets, axis=1)
         columns: Columns = {
             name: by_design[:, :, plane].reshape(count, -1)
-            for plane, name in enumerate(names.get(question.asked, [question.asked]))
+            for plane, name in enumerate(kept_columns(question.asked))
         }
         targets = next(iter(columns.values()))
         with np.errstate(divide="ignore", invalid="ignore"):

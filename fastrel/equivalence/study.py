@@ -387,6 +387,11 @@ class Study:
     def _count(self) -> int:
         return 1 + len(self.improve) * len(self.methods)
 
+    @property
+    def _sets(self) -> int:
+        """How many reduced sets each design is matched with."""
+        return len(self.reduce) if self.reduce else 1
+
     def _improved_laws(self, row: int) -> dict[str, Lifetime]:
         """The new laws of a design, counting from the first after the original."""
         names = self.improve[row // len(self.methods)]
@@ -507,7 +512,7 @@ class Study:
     def _keys(self, of_factors: bool = False, column: str = "", at: Any = (0,)) -> Columns:
         """The key columns of a table whose innermost rows are `at` some levels or times, in that `column`."""
         improved, method = self._labels()[:, int(of_factors) :]
-        sets = len(self.reduce) if of_factors and self.reduce else 1
+        sets = self._sets if of_factors else 1
         keys = {"improved": improved.repeat(sets * len(at)), "method": method.repeat(sets * len(at))}
         if of_factors:
             keys["reduced"] = _remember(self._layout, "reduced", self._reduced_labels).repeat(len(at))
@@ -528,10 +533,10 @@ class Study:
         return {**self._keys(False, "level", self.levels), "time": times.ravel() * scale}
 
     def _survival(self, times: Any) -> Columns:
-        return self._curves("survival", System.sf, survival_times(times))
+        return self._curves("survival", lambda design, at: design.sf(at), survival_times(times))
 
     def _probability(self, times: Any) -> Columns:
-        return self._curves("probability", System.cdf, survival_times(times))
+        return self._curves("probability", lambda design, at: design.cdf(at), survival_times(times))
 
     def _curves(self, table: str, function: Callable[[System, Array], Array], times: Array) -> Columns:
         check_cells(table, self._count * len(times))
@@ -545,7 +550,7 @@ class Study:
         return self._factor_table("mref", None)
 
     def _factor_table(self, table: str, levels: Array | None) -> Columns:
-        designs, sets = self._count - 1, len(self.reduce) if self.reduce else 1
+        designs, sets = self._count - 1, self._sets
         width = 1 if levels is None else len(levels)
         check_cells(table, designs * sets * width)
         lives, error = self._means() if levels is None else self._times()
@@ -610,7 +615,7 @@ class Study:
 
     def _aref(self, time: Any = math.inf) -> Columns:
         times = availability_times(time)
-        designs, sets = self._count - 1, len(self.reduce) if self.reduce else 1
+        designs, sets = self._count - 1, self._sets
         check_cells("aref", designs * sets * len(times))
         for name in dict.fromkeys(itertools.chain.from_iterable(self.reduce or self.improve)):
             check_reaches(name, self.system._own_law(name), self.on)

@@ -13,7 +13,7 @@ from fastrel._limits import MAX_DRAWN_RESULTS
 from fastrel._watch import collecting, warn_inaccurate, worst_of_each_kind
 from fastrel.batch.block import Block, blocks
 from fastrel.batch.dispatch import outcomes
-from fastrel.batch.question import MATCHED, Compiled, Question
+from fastrel.batch.question import Compiled, Question, kept_columns
 from fastrel.batch.template import Template
 from fastrel.equivalence.tables import Array, Columns
 from fastrel.uncertainty.inputs import Inputs
@@ -24,12 +24,6 @@ _MOST_IN_PIECE = 1024  # draws
 _NUMBERS_IN_ROW = 50  # the dispatcher bounds a task's memory by the rows of a sweep
 
 UNREACHABLE = -np.inf  # stands for such a factor, since NaN is a design that cannot be computed
-
-
-def kept_columns(table: str) -> tuple[str, ...]:
-    """The values of a table that are kept for each draw."""
-    special = {"fractiles": ("time",), "availability": ("availability", "unavailability")}
-    return ("factor",) if table in MATCHED else special.get(table, (table,))
 
 
 class Drawn(NamedTuple):

@@ -12,7 +12,7 @@ from fastrel._checks import number, suggestion
 from fastrel._errors import ModelError
 from fastrel._limits import MAX_DRAWN_RESULTS
 from fastrel._watch import warn_inaccurate, warns_once
-from fastrel.batch.question import MATCHED, Question
+from fastrel.batch.question import MATCHED, Question, kept_columns
 from fastrel.batch.template import Template
 from fastrel.equivalence import Study
 from fastrel.equivalence.tables import Array, check_cells, frame
@@ -22,7 +22,7 @@ from fastrel.system import System
 from fastrel.uncertainty.inputs import Inputs
 from fastrel.uncertainty.sampling import Sampler, power_of_two
 from fastrel.uncertainty.sensitivity import indices, narrowed
-from fastrel.uncertainty.solving import UNREACHABLE, Drawn, Solver, kept_columns
+from fastrel.uncertainty.solving import UNREACHABLE, Drawn, Solver
 from fastrel.uncertainty.summary import chances, check_interval, summary
 
 if TYPE_CHECKING:
